@@ -112,7 +112,7 @@ def check_in_parts(path: str | os.PathLike[str], pins: Pins, fast: bool, pool: P
             return check_whole(path, pins, fast)
         with reader.lines.locating():
             check_pins(pins, reader, reader.bound)
-        cells = check_parts(reader.model, reader.bound, fast, parts, pool)
+        cells = check_parts(reader, fast, parts, pool)
     claim = claim_of(reader, reader.bound, cells)
     claim.machines = pool.machines()
     return claim

@@ -77,7 +77,7 @@ def unmarked_parts(reader: Reader) -> Iterator[Part]:
                 yield part._replace(data=bytes(data))
                 part = Part(b"", walk.position, lines_before=lines.count - 1, cells_before=cells)
                 data.clear()
-            words = fields_of(line, (*KINDS, "part"))
+            words = fields_of(line, (*KINDS[reader.version], "part"))
             data += " ".join(words).encode() + b"\n"
             cells += words[0] in ("leaf", "face")
             if words[0] != "part":

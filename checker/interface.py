@@ -25,6 +25,7 @@ from checker.local import Local, exact_quotient, fact_rows
 from checker.meaning import is_affine
 from checker.model import Model
 from checker.polynomial import ONE, ZERO, Monomial, Polynomial, monomial, padded, rank, total
+from checker.premises import Premise, premises_on, row_of, rows_under
 from checker.processes import Pool
 from checker.quotient import Algebra, Factors, NotAllowed, Quotient
 from checker.reader import FIRST_LINES, LeafOnCell, Reader, reading
@@ -33,10 +34,13 @@ from checker.records import (
     Edge,
     FaceLeaf,
     Leaf,
+    Lemma,
     Listed,
     Record,
     Simplices,
     Split,
+    Square,
+    Term,
     children,
     excepted_face,
     multipliers_on,
@@ -64,6 +68,8 @@ __all__ = [
     # Records
     "Edge", "FaceLeaf", "Leaf", "Listed", "Multiplier", "Record", "Simplices", "Solution", "Split",
     "children", "excepted_face", "multipliers_on", "read_record",
+    # Lemmas and squares
+    "Lemma", "Premise", "Square", "Term", "premises_on", "row_of", "rows_under",
     # Reading a certificate, and trying a leaf
     "FIRST_LINES", "LeafChecker", "LeafOnCell", "Reader", "reading",
     # Bounds that are expressions, and algebraic numbers

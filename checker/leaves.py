@@ -9,22 +9,34 @@ from checker.cell import Cell, Face
 from checker.errors import Rejected
 from checker.local import Local, fact_rows
 from checker.model import Model
+from checker.premises import Premise, rows_under
 from checker.reader import LeafOnCell
 from checker.records import TAYLOR, Listed, multipliers_on
 from checker.rows import Row, Rows
 
 
 class LeafChecker:
-    """Applies the rule to the leaves of a proof of one bound on one model."""
+    """Applies the rule to the leaves of a proof of one bound on one model.
+    `premises` are the lemmas and squares on the way to those leaves."""
 
-    def __init__(self, model: Model, bound: Fraction, fast: bool = False) -> None:
-        self.model = model
+    def __init__(
+        self, model: Model, bound: Fraction, fast: bool = False, premises: tuple[Premise, ...] = ()
+    ) -> None:
+        self.model, self.bound, self.premises = model, bound, premises
         self.rows = model.inequalities(bound)
         self.first_fact = len(self.rows)
         self.rows += fact_rows(model)
+        if premises:
+            self.rows = rows_under(model, self.rows, premises)
         self.names = ("the constant", *model.variables)
         self.fast = fast
         self.rule = self.rule_for(self.rows)
+
+    def under(self, premises: tuple[Premise, ...]) -> "LeafChecker":
+        """The checker for leaves that have these premises, and no others."""
+        if premises == self.premises:
+            return self
+        return LeafChecker(self.model, self.bound, self.fast, premises)
 
     def rule_for(self, rows: Rows) -> Callable[[Cell, Face | None, rule.Multipliers], None]:
         if self.fast:
@@ -52,8 +64,9 @@ class LeafChecker:
 def check_leaves(checker: LeafChecker, leaves: Iterable[LeafOnCell]) -> int:
     """Raise Rejected unless every leaf meets the rule. Returns their number."""
     count = 0
-    for count, cell, face, multipliers, taylor in leaves:
+    for count, cell, face, multipliers, taylor, premises in leaves:
         try:
+            checker = checker.under(premises)
             checker.check(cell, face, multipliers, taylor)
         except Rejected as error:
             raise Rejected(error.reason, cell=count) from None

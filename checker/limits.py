@@ -30,6 +30,7 @@ MAX_LINE_BYTES = 16_000_000
 MAX_INFLATION = 200  # bytes of text for each byte of the file, beyond MAX_LINE_BYTES
 MAX_DEPTH = 1000
 MAX_JOINED = 6
+MAX_TERMS = 1000  # of a lemma or a square
 MAX_VERTEX_BITS = 3 * MAX_DIGITS
 MAX_COEFFICIENTS = 100_000
 MAX_STEPS = 20_000_000  # of one operation. A step makes about 32 bytes of results.

@@ -21,7 +21,7 @@ from checker.errors import Rejected, require
 from checker.leaves import LeafChecker, check_leaves
 from checker.model import Model, parse_model
 from checker.processes import Pool
-from checker.reader import OUT_OF_PLACE, RecordReader, in_memory, lines_of
+from checker.reader import OUT_OF_PLACE, Reader, RecordReader, in_memory, lines_of
 from checker.walk import CellPath, Walk, read_path, same_path
 
 
@@ -30,6 +30,7 @@ class Goal(NamedTuple):
 
     model: bytes  # its text, compressed because it travels with each part
     bound: Fraction
+    version: int  # of the certificate
     fast: bool
 
 
@@ -40,11 +41,9 @@ class PartVerdict(NamedTuple):
     cells: int
 
 
-def check_parts(
-    model: Model, bound: Fraction, fast: bool, parts: Iterable[Part], pool: Pool
-) -> int:
+def check_parts(header: Reader, fast: bool, parts: Iterable[Part], pool: Pool) -> int:
     """Raise Rejected unless the parts make up a proof. Returns the number of its leaves."""
-    goal = Goal(zlib.compress(model.text.encode()), bound, fast)
+    goal = Goal(zlib.compress(header.model.text.encode()), header.bound, header.version, fast)
     with closing(pool.spread(partial(check_part, goal), enumerate(parts))) as verdicts:
         return link(in_order(verdicts))
 
@@ -79,7 +78,7 @@ def check_part(goal: Goal, numbered: tuple[int, Part]) -> PartVerdict:
     model, checker = prepared(goal, threading.get_ident())
     try:
         with lines_of(in_memory(part.data), len(part.data)) as lines:
-            reader = RecordReader(lines, model)
+            reader = RecordReader(lines, model, goal.version)
             start = read_path(reader.words("part")[1:]) if part.start is None else part.start
             walk = Walk(model, start)
             cells = check_leaves(checker, reader.leaves_among(reader.records(walk)))

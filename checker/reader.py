@@ -13,6 +13,7 @@ from checker import limits
 from checker.cell import Cell, Face
 from checker.errors import Rejected, require
 from checker.model import Model, parse_model
+from checker.premises import Premise, premises_on
 from checker.records import (
     KINDS,
     FaceLeaf,
@@ -24,7 +25,7 @@ from checker.records import (
     read_record,
 )
 from checker.syntax import NUMBER, number
-from checker.walk import Walk, read_path, same_path
+from checker.walk import CellPath, Walk, read_path, same_path
 from checker.witness import Solution
 
 FIRST_LINES = {1: "factorproof certificate 1", 2: "factorproof certificate 2"}
@@ -41,6 +42,13 @@ class LeafOnCell(NamedTuple):
     face: Face | None
     multipliers: tuple[Listed, ...]
     taylor: int
+    premises: tuple[Premise, ...]
+
+
+class Node(NamedTuple):
+    path: CellPath
+    cell: Cell
+    record: Record
 
 
 class Lines:
@@ -95,8 +103,8 @@ def fields_of(line: str, kinds: tuple[str, ...], fields: int | None = None) -> l
 class RecordReader:
     """The lines that follow a certificate's header, or some of them."""
 
-    def __init__(self, lines: Lines, model: Model) -> None:
-        self.lines, self.model = lines, model
+    def __init__(self, lines: Lines, model: Model, version: int) -> None:
+        self.lines, self.model, self.version = lines, model, version
 
     def words(self, *kinds: str, fields: int | None = None) -> list[str]:
         """The next line, which must begin with one of these words."""
@@ -107,28 +115,30 @@ class RecordReader:
         while (line := self.lines.next()) is not None:
             require(not line.strip(), "there is data after the end")
 
-    def records(self, walk: Walk) -> Iterator[tuple[Cell, Record]]:
+    def records(self, walk: Walk) -> Iterator[Node]:
         """Each record with its cell, until the walk has no cell left or the lines run out."""
         while walk.pending:
             line = self.lines.next_record()
             if line is None:
                 return
-            words = fields_of(line, (*KINDS, "part"))
+            words = fields_of(line, (*KINDS[self.version], "part"))
             if words[0] == "part":
                 require(same_path(read_path(words[1:]), walk.position), OUT_OF_PLACE)
             else:
-                simplices = len(walk.pending[-1][0]) if self.model.version == 1 else None
-                record = read_record(words, simplices)
-                yield walk.advance(record), record
+                cell, path = walk.pending[-1]
+                record = read_record(words, len(cell) if self.model.version == 1 else None)
+                walk.advance(record)
+                yield Node(path, cell, record)
         self.finish()
 
-    def leaves_among(self, records: Iterable[tuple[Cell, Record]]) -> Iterator[LeafOnCell]:
+    def leaves_among(self, records: Iterable[Node]) -> Iterator[LeafOnCell]:
         count = 0
-        for cell, record in records:
+        for path, cell, record in records:
             if isinstance(record, Leaf | FaceLeaf):
                 count += 1
                 face = excepted_face(self.model, cell, record)
-                yield LeafOnCell(count, cell, face, record.multipliers, record.taylor)
+                premises = premises_on(path)
+                yield LeafOnCell(count, cell, face, record.multipliers, record.taylor, premises)
 
 
 class Reader(RecordReader):
@@ -139,13 +149,14 @@ class Reader(RecordReader):
         self.lines = lines
         first = (lines.next() or "").removeprefix("\ufeff").rstrip()
         require(first in FIRST_LINES.values(), f"the first line is not {FIRST_LINES[1]!r}, or 2")
+        self.version = 1 if first == FIRST_LINES[1] else 2
         self.kind, bound = self.words("proof", "witness", fields=1)
-        self.algebraic = bound == "algebraic" and first == FIRST_LINES[2]
+        self.algebraic = bound == "algebraic" and self.version == 2
         if not self.algebraic:
             self.bound = number(bound)
         self.model = self.read_model()
         if self.model.version == 2:
-            require(first == FIRST_LINES[2], "a certificate of version 1 has a model of version 2")
+            require(self.version == 2, "a certificate of version 1 has a model of version 2")
 
     def read_model(self) -> Model:
         _, count = self.words("model", fields=1)
@@ -157,7 +168,7 @@ class Reader(RecordReader):
             require(len(text) <= limits.MAX_MODEL_BYTES, "the model exceeds the limit on its size")
         return parse_model(text.decode())
 
-    def tree(self) -> Iterator[tuple[Cell, Record]]:
+    def tree(self) -> Iterator[Node]:
         """Every record with its cell. A cell comes from the path to it, and each gets a record."""
         walk = Walk(self.model)
         yield from self.records(walk)

@@ -15,6 +15,7 @@ from checker.syntax import number
 
 NATURAL = f"[0-9]{{1,{limits.MAX_DIGITS}}}"
 NATURALS = re.compile(f"{NATURAL}(?:,{NATURAL})*+")
+TERM = re.compile(rf"(?!-?0+\b)-?{NATURAL}(?:\*\w+){{0,{limits.MAX_DEGREE + 1}}}")
 TAYLOR = 2
 MALFORMED = "the record is malformed, or names an unknown parameter"
 WRONG_LENGTH = "a list has the wrong number of entries"
@@ -58,8 +59,29 @@ class Simplices(NamedTuple):
     parameters: tuple[str, ...]
 
 
-Record = Leaf | FaceLeaf | Split | Edge | Simplices
-KINDS = ("leaf", "split", "simplices", "edge", "face")
+class Term(NamedTuple):
+    """An integer other than 0, times the parameters and variables that have these names."""
+
+    coefficient: int
+    names: tuple[str, ...]
+
+
+class Lemma(NamedTuple):
+    """The sum of the terms is >= 0. The first child proves it, and the second may use it."""
+
+    terms: tuple[Term, ...]
+
+
+class Square(NamedTuple):
+    """The child may use that the square of the sum of the terms, times a column, is >= 0."""
+
+    column: str  # "1", or a variable
+    terms: tuple[Term, ...]
+
+
+Record = Leaf | FaceLeaf | Split | Edge | Simplices | Lemma | Square
+CELL_KINDS = ("leaf", "split", "simplices", "edge", "face")
+KINDS = {1: CELL_KINDS, 2: (*CELL_KINDS, "lemma", "square")}  # by the certificate's version
 
 
 def naturals(text: str, count: int | None = None) -> tuple[int, ...]:
@@ -90,7 +112,19 @@ def read_record(words: list[str], simplices: int | None = None) -> Record:
             return Edge(name, i, j, number(share))
         case ["simplices", *names]:
             return Simplices(tuple(names))
+        case ["lemma", *fields]:
+            return Lemma(read_terms(fields))
+        case ["square", column, *fields]:
+            return Square(column, read_terms(fields))
     raise Rejected(MALFORMED)
+
+
+def read_terms(fields: list[str]) -> tuple[Term, ...]:
+    """A term is written like `-3*t*t*x`."""
+    require(len(fields) <= limits.MAX_TERMS, "a record exceeds the limit on terms")
+    require(fields and all(map(TERM.fullmatch, fields)), "a record's terms are malformed")
+    factors = (field.split("*") for field in fields)
+    return tuple(Term(int(coefficient), tuple(names)) for coefficient, *names in factors)
 
 
 def read_leaf(fields: list[str], simplices: int | None) -> Leaf:
@@ -144,6 +178,10 @@ def children(model: Model, cell: Cell, record: Record) -> list[Cell]:
             return triangulate(cell, [place_of(model, cell, name) for name in names])
         case FaceLeaf(name, vertices):
             return [face_cell(cell, Face(place_of(model, cell, name), frozenset(vertices)))]
+        case Lemma():
+            return [cell, cell]
+        case Square():
+            return [cell]
         case Leaf():
             return []
 

@@ -18,11 +18,14 @@ from checker.interface import (
     Edge,
     FaceLeaf,
     Leaf,
+    Lemma,
     Model,
     Pool,
     Record,
     Simplices,
     Split,
+    Square,
+    Term,
 )
 from checker.limits import MAX_DIGITS
 from lp_models.atomic import staging
@@ -57,8 +60,16 @@ def record_text(record: Record) -> str:
             return " ".join(["simplices", *names])
         case FaceLeaf(name, vertices):
             return " ".join(["face", name, joined(vertices), *leaf_words(record)])
+        case Lemma(terms):
+            return " ".join(["lemma", *map(term_text, terms)])
+        case Square(column, terms):
+            return " ".join(["square", column, *map(term_text, terms)])
         case Leaf():
             return " ".join(["leaf", *leaf_words(record)])
+
+
+def term_text(term: Term) -> str:
+    return "*".join([str(term.coefficient), *term.names])
 
 
 def leaf_words(leaf: Leaf | FaceLeaf) -> Iterator[str]:

@@ -37,7 +37,7 @@ def tree_definitions(path: str, statement: Statement) -> list[str]:
 def read_records(path: str) -> tuple[Reader, list[tuple[Cell, Record]]]:
     records, coefficients = [], 0
     with reading(path) as reader:
-        for cell, record in reader.tree():
+        for _, cell, record in reader.tree():
             records.append((cell, record))
             if isinstance(record, Leaf | FaceLeaf):
                 coefficients += sum(len(y.coefficients) for y in record.multipliers)

@@ -38,7 +38,7 @@ def tiling(reader: Reader) -> Tiling:
     sets: dict[tuple[int, ...], int] = {}
     usage: Counter[int] = Counter()
     cells, empty = [], 0
-    for count, cell, face, multipliers, _ in reader.leaves():
+    for count, cell, face, multipliers, _, _ in reader.leaves():
         used = {y.row for y in multipliers if any(y.coefficients)}
         rows = tuple(sorted({owners[j] for j in used if j in owners}))
         usage.update(rows)

@@ -34,9 +34,10 @@ def covering_cell(
         copy = shutil.copyfile(certificate, os.path.join(folder, "certificate"))
         claim = check(copy, model=model, fast=fast)
         with reading(copy) as reader:
-            for number, cell, face, _, _ in reader.leaves():
-                if covers(cell, face, coordinates):
-                    return Cover(claim, number, cell)
+            for leaf in reader.leaves():
+                of_a_lemma = any(premise.is_goal for premise in leaf.premises)
+                if not of_a_lemma and covers(leaf.cell, leaf.face, coordinates):
+                    return Cover(claim, leaf.number, leaf.cell)
     raise ValueError("the point is outside the model's box")
 
 
