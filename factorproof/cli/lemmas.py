@@ -2,7 +2,7 @@
 
 import argparse
 
-from factorproof.cli.terminal import emit
+from factorproof.cli.terminal import add_proving_flags, emit
 from prover.lemmas import WORST_FIRST, certify_lemmas, chosen
 
 EXIT = {"proved": 0, "refuted": 1, "rejected": 1, "undecided": 3}
@@ -13,8 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     folder = parser.add_mutually_exclusive_group()
     folder.add_argument("--save", "-o", metavar="FOLDER", help="keep the certificates there")
     folder.add_argument("--check", metavar="FOLDER", help="only check the certificates there")
-    parser.add_argument("--time-limit", type=float, metavar="S", help="seconds, over all lemmas")
-    parser.add_argument("--plain", action="store_true", help="check by the plain path")
+    add_proving_flags(parser, "seconds, over all lemmas")
 
 
 def run(args: argparse.Namespace) -> int:

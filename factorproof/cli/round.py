@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import rounding
 from checker import Rejected
 from factorproof.cli.generate import seed
-from factorproof.cli.terminal import emit, exact_number, status_line
+from factorproof.cli.terminal import add_proving_flags, emit, exact_number, status_line
 from lp_models.layers import recipe
 from lp_models.theorem import proof_in
 from rounding.bipoint.dispatch import FACTOR
@@ -44,8 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="explain with this proof, or with CASE.cert in this folder (default: prove it now)",
     )
-    add("--time-limit", type=float, default=60, metavar="S", help="for that proof; default: 60")
-    add("--plain", action="store_true", help="check by the plain path, not the fast one")
+    add_proving_flags(parser, "for that proof; default: 60", seconds=60)
     add = parser.add_argument_group("overrides, which void the guarantee").add_argument
     add("--extra-centres", type=int, metavar="C", help="centres added to each group of stars")
     add("--many-stars", type=float, metavar="F", help="dichotomy: case 1 above F small stars")

@@ -28,6 +28,17 @@ def exact_number(text: str) -> Fraction:
         raise argparse.ArgumentTypeError(f"{error}; write it like 1.3371 or 4/3") from None
 
 
+def add_proving_flags(
+    parser: argparse.ArgumentParser,
+    time_help: str = "stop searching after S seconds",
+    seconds: float | None = None,
+) -> None:
+    """`--time-limit`, by default `seconds`, for a command's search, and `--plain` for its check."""
+    add = parser.add_argument
+    add("--time-limit", type=float, default=seconds, metavar="S", help=time_help)
+    add("--plain", action="store_true", help="check by the plain path, not the fast one")
+
+
 def plain(value: Any) -> Any:
     """The JSON form: exact numbers are strings, and a float that is not finite is null."""
     if isinstance(value, Mapping):

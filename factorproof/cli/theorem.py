@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from checker.interface import Bound
 from factorproof.cli.bounds import bound_argument, bound_text, exact_fields
-from factorproof.cli.terminal import emit, status_line
+from factorproof.cli.terminal import add_proving_flags, emit, status_line
 from lp_models.bipoint.cases import DOMAIN
 from lp_models.bipoint.theorem import EXACT_VALUE, PAPER_BOUND
 from lp_models.bounds import rational_beside
@@ -100,8 +100,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--jobs", type=int, default=1, metavar="N", help="processes for the search; default: 1")
     add("--check", metavar="FOLDER", help="search for nothing: check each CASE.cert in FOLDER")
     add("-o", "--save", metavar="FOLDER", help="save each CASE.cert and CASE.nlp in FOLDER")
-    add("--time-limit", type=float, metavar="S", help="stop searching after S seconds in all")
-    add("--plain", action="store_true", help="check by the plain path, not the fast one")
+    add_proving_flags(parser, "stop searching after S seconds in all")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -2,7 +2,13 @@
 
 import argparse
 
-from factorproof.cli.terminal import MODEL_HELP, emit, refuse_overwriting, status_line
+from factorproof.cli.terminal import (
+    MODEL_HELP,
+    add_proving_flags,
+    emit,
+    refuse_overwriting,
+    status_line,
+)
 from prover.lp.rationals import readable, to_float
 from prover.optimum.tuning import CAVEAT, Tuning, tune
 
@@ -14,8 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--digits", type=int, default=5, metavar="N", help="places of the bound (default 5)")
     add("-o", "--output", metavar="FILE", help="save the proof; .gz compresses it")
     add("--jobs", type=int, default=1, metavar="N", help="processes for the proof")
-    add("--time-limit", type=float, metavar="S", help="stop searching after S seconds")
-    add("--plain", action="store_true", help="check by the plain path, not the fast one")
+    add_proving_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:

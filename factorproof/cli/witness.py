@@ -10,7 +10,13 @@ from factorproof.cli.bounds import (
     exact_fields,
     given_maximiser,
 )
-from factorproof.cli.terminal import MODEL_HELP, emit, refuse_overwriting, status_line
+from factorproof.cli.terminal import (
+    MODEL_HELP,
+    add_proving_flags,
+    emit,
+    refuse_overwriting,
+    status_line,
+)
 from lp_models.table import claim_text, entry
 from prover.lp.rationals import readable
 from prover.optimum.attain import Attainment, witness
@@ -25,8 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_maximiser_flag(parser)
     add("-o", "--output", metavar="FILE", help="save the witness, or the proof that none exists")
     add("--jobs", type=int, default=1, metavar="N", help="processes for a proof")
-    add("--time-limit", type=float, metavar="S", help="stop searching after S seconds")
-    add("--plain", action="store_true", help="check by the plain path, not the fast one")
+    add_proving_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:

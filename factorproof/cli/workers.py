@@ -8,6 +8,8 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
+from factorproof.cli.terminal import add_proving_flags
+
 
 def add_cluster_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -21,10 +23,9 @@ def add_search_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--jobs", type=int, default=1, metavar="N", help="worker processes; -1 for every core")
     add_cluster_flags(parser)
-    add("--time-limit", type=float, metavar="S", help="stop searching after S seconds")
+    add_proving_flags(parser)
     add("--checkpoint", metavar="FILE", help="where to log the work (default: beside the output)")
     add("--resume", nargs="?", const="", metavar="FILE", help="continue from the checkpoint")
-    add("--plain", action="store_true", help="check by the plain path, not the fast one")
 
 
 def client_of(args: argparse.Namespace) -> AbstractContextManager[Any]:
