@@ -18,6 +18,7 @@ from checker.interface import (
     Local,
     Model,
     Polynomial,
+    Premise,
     Quotient,
     Row,
     common_denominator,
@@ -26,6 +27,7 @@ from checker.interface import (
     is_nonnegative,
     multipliers_on,
     own_degrees,
+    rows_under,
 )
 
 MAX_WALLS = 10  # that one leaf crosses
@@ -54,10 +56,13 @@ class Either(NamedTuple):
 
 
 class Leaves:
-    """The leaves of a proof of one bound, for a model whose only atoms are switches."""
+    """The leaves of a proof of one bound, for a model whose only atoms are switches.
+    `premises` are the lemmas and squares on the way to those leaves."""
 
-    def __init__(self, model: Model, bound: Fraction) -> None:
+    def __init__(self, model: Model, bound: Fraction, premises: Sequence[Premise] = ()) -> None:
         self.model, self.rows = model, model.inequalities(bound)
+        if premises:  # then the model has no facts
+            self.rows = rows_under(model, self.rows, premises)
         self.first_fact = len(self.rows)
         self.rows += fact_rows(model)
 

@@ -11,6 +11,7 @@ from checker.interface import Model, reading
 from lp_models.latex import Line, program_lines
 from lp_models.notation import GREEK
 from prover.export.citation import Recheck, recheck, short_bound, snapshot, title
+from prover.export.outline import Outline
 
 LONGEST_TITLE = 200
 SOURCE_WIDTH = 96
@@ -79,10 +80,28 @@ def filled(text: str) -> str:
     return textwrap.fill(text, SOURCE_WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
+class Additions(NamedTuple):
+    """How many lemmas and squares a proof has."""
+
+    lemmas: int = 0
+    squares: int = 0
+    cells: int = 0  # that prove lemmas, and not the bound
+
+
 class Checked(NamedTuple):
     claim: Claim
     sha256: str
     recheck: Recheck
+    additions: Additions
+
+
+def additions_in(path: str) -> Additions:
+    with reading(path) as reader:
+        if reader.kind == "witness" or (reader.version, reader.model.version) != (2, 1):
+            return Additions()  # it can have none, so a long proof is not read again
+        outline = Outline(reader)
+        cells = sum(setting.goal is not None for _, setting in outline.leaves())
+    return Additions(len(outline.added) - len(outline.squares), len(outline.squares), cells)
 
 
 def checked(certificate: str | os.PathLike[str], proof: Checked | None = None) -> Checked:
@@ -92,9 +111,9 @@ def checked(certificate: str | os.PathLike[str], proof: Checked | None = None) -
         with reading(copy.path) as reader:
             witness = model is not None or reader.kind == "witness"
         claim = check(copy.path, model=model, witness=witness, fast=True)
-    return Checked(
-        claim, copy.sha256, recheck(certificate, claim, proof.recheck if proof else None)
-    )
+        additions = additions_in(copy.path)
+    command = recheck(certificate, claim, proof.recheck if proof else None)
+    return Checked(claim, copy.sha256, command, additions)
 
 
 def latex_source(
@@ -190,9 +209,31 @@ def contents(file: Checked) -> str:
     combination = "a non-negative combination of the constraints"
     if claim.model.atoms:
         combination += ", with each function enclosed between rational ones,"
-    if claim.cells == 1:
-        return f"The certificate {name} gives {combination} that implies the bound."
-    return (
-        f"The certificate {name} covers the range of the parameters with {claim.cells:,} cells. "
+    if any(file.additions):
+        combination += " and of auxiliary inequalities"
+    cells = claim.cells - file.additions.cells
+    main = (
+        f"The certificate {name} gives {combination} that implies the bound."
+        if cells == 1
+        else f"The certificate {name} covers the range of the parameters with {cells:,} cells. "
         f"For each it gives {combination} that rules out any solution beyond the bound."
     )
+    return " ".join([main, *auxiliary(file.additions)])
+
+
+def auxiliary(additions: Additions) -> list[str]:
+    """Why the auxiliary inequalities hold."""
+    lemmas, squares, cells = additions
+    sentences = []
+    if lemmas:
+        stated = "one auxiliary inequality as a lemma"
+        if lemmas > 1:
+            stated = f"{lemmas:,} auxiliary inequalities as lemmas"
+        further = "one further cell" if cells == 1 else f"{cells:,} further cells"
+        sentences.append(f"It proves {stated}, in the same way, with {further}.")
+    if squares:
+        sentences.append(
+            f"Each {'other ' if lemmas else ''}auxiliary inequality says that a square, or a "
+            "square times a variable, is non-negative."
+        )
+    return sentences

@@ -15,7 +15,7 @@ from checker import limits
 from checker.interface import (
     Cell,
     Expansion,
-    Face,
+    LeafOnCell,
     Model,
     Monomial,
     Multiplier,
@@ -28,13 +28,14 @@ from checker.interface import (
 )
 from prover.analysis.geometry import centre, is_side
 from prover.export.branches import Branch
+from prover.export.outline import AddedRow, Setting
 from prover.export.transcript import Condition, Transcript, define, fold, numeral
 
 CHECKS = ("applies", "coordinates", "signs", "weight", "clearing", "identity")
 ARGUMENT = """\
 ; The query asserts that one of the checks at the end fails. So `unsat` means that throughout
 ; the cell, at the points that meet the model's `require` lines:
-;   1. the objective is defined, and every row that is used applies;
+;   1. `excess` is defined, and every row that is used applies;
 ;   2. the multipliers y and the slacks are >= 0, the denominator is > 0, and so is the sum
 ;      of the multipliers of the strict inequalities `excess > 0` and `1 > 0`;
 ;   3. denominator * (sum of y * row) + (sum of slack * variable) + slack.constant = 0.
@@ -79,14 +80,22 @@ def coordinates(model: Model, simplex: Simplex, place: int) -> tuple[list[str], 
     return lines, [f"(>= {symbol} 0.0)" for symbol in symbols]
 
 
+def symbol_of(row: AddedRow) -> str:
+    return f"{row.kind}.{row.number}"
+
+
 class Obligation:
     def __init__(
-        self, model: Model, bound: Fraction, cell: Cell, face: Face | None, branch: Branch
+        self, model: Model, bound: Fraction, leaf: LeafOnCell, setting: Setting, branch: Branch
     ) -> None:
-        self.model, self.bound, self.cell, self.face = model, bound, cell, face
+        self.model, self.bound, self.cell, self.face = model, bound, leaf.cell, leaf.face
+        cell = leaf.cell
         self.uses = {use.multiplier.row: use for use in sorted(branch.uses, key=lambda u: u[0])}
         self.transcript = Transcript(model)
         self.rows = model.inequalities(bound)
+        self.goal = setting.goal
+        numbered = enumerate(setting.given, len(self.rows))
+        self.given = {j: row for j, row in numbered if j in self.uses}
         listed = tuple(use.multiplier for use in self.uses.values())
         self.multipliers = multipliers_on(cell, listed, 1 + max(self.uses, default=0))
         self.common = Counter(branch.denominator)
@@ -104,7 +113,8 @@ class Obligation:
 
     def lines(self) -> Iterator[str]:
         used = {self.rows[j].name: self.condition(j) for j in self.uses if 1 < j < len(self.rows)}
-        for condition in (self.transcript.objective, *used.values()):
+        conditions = [*([] if self.goal else [self.transcript.objective]), *used.values()]
+        for condition in conditions:
             if (applies := condition.would_apply()) != "true":
                 self.checks["applies"].append(f"(=> counts {applies})")
         self.add_up()
@@ -117,9 +127,9 @@ class Obligation:
                 yield define(f"var.{name}", f"(- plus.{name} minus.{name})")
         yield from self.transcript.definitions
         yield define("counts", fold("and", ["cell", *self.transcript.requirements]), "Bool")
-        yield from (c.definition for c in (self.transcript.objective, *used.values()))
-        sides = ["objective", numeral(self.bound)][:: 1 if self.model.maximize else -1]
-        yield define("excess", f"(- {' '.join(sides)})")
+        yield from (condition.definition for condition in conditions)
+        yield from self.added_rows()
+        yield define("excess", self.excess())
         yield HINTS
         for m, symbol in self.products.items():
             yield define(symbol, fold("*", self.factors(m)))
@@ -130,6 +140,20 @@ class Obligation:
             yield f"(assert (=> fails.{name} (not check.{name})))"
         yield f"(assert {fold('or', (f'fails.{name}' for name in self.checks))})"
         yield "(check-sat)"
+
+    def added_rows(self) -> Iterator[str]:
+        rows = dict.fromkeys([*self.given.values(), *filter(None, [self.goal])])
+        if rows:
+            yield "; From the certificate, not from the model. A square is >= 0 by its form."
+        for row in rows:
+            yield define(symbol_of(row), self.transcript.term(row.expression()).text)
+
+    def excess(self) -> str:
+        """What is positive at a point that contradicts the leaf's claim."""
+        if self.goal:
+            return f"(- {symbol_of(self.goal)})"
+        sides = ["objective", numeral(self.bound)][:: 1 if self.model.maximize else -1]
+        return f"(- {' '.join(sides)})"
 
     def region(self) -> Iterator[str]:
         yield "; The cell, and coordinates l that are >= 0 on it."
@@ -176,6 +200,10 @@ class Obligation:
         """denominator * row j as the leaf uses it, with no inverse and no kink left in it."""
         if j == 1:
             return "denominator"
+        if j in self.given:
+            return f"(* denominator {symbol_of(self.given[j])})"
+        if j == 0 and self.goal:
+            return "(* denominator excess)"
         use = self.uses[j]
         factors = [self.polynomial(factor) for factor in use.factors]
         for factor in factors:

@@ -7,7 +7,8 @@ from fractions import Fraction
 from checker.interface import LeafOnCell, Model, Solution, reading
 from prover.analysis.geometry import describe
 from prover.export.branches import Either, Leaves
-from prover.export.obligation import Obligation
+from prover.export.obligation import Obligation, symbol_of
+from prover.export.outline import Outline, Setting
 from prover.export.piecewise import refuse_irrational, refuse_kinks
 from prover.export.transcript import Transcript, define, fold, numeral
 
@@ -16,16 +17,17 @@ def smtlib_source(certificate: str | os.PathLike[str], cell: int | None = None) 
     """A query that is `unsat` only if a proof's cell (counted from 1) or a witness is valid.
 
     The checker is not consulted, so that a solver can refute a false leaf. A file that cannot
-    be read as far as the leaf raises checker.Rejected.
+    be read as far as the leaf raises checker.Rejected. A leaf may prove a lemma in place of the
+    bound, and may assume lemmas that earlier leaves prove: the query's first lines say so.
     """
     count, chosen = 0, None
     with reading(certificate) as reader:  # a ValueError in here would come out as Rejected
         model, bound = reader.model, reader.bound
         witness = reader.witness() if reader.kind == "witness" else None
-        for leaf in () if witness else reader.leaves():
+        for leaf, setting in () if witness else Outline(reader).leaves():
             count = leaf.number
             if count == (cell or 1):
-                chosen = leaf
+                chosen = leaf, setting
             if count == cell:
                 break
     refuse_irrational(model, "SMT-LIB")
@@ -35,12 +37,12 @@ def smtlib_source(certificate: str | os.PathLike[str], cell: int | None = None) 
         return "\n".join(witness_query(model, bound, witness)) + "\n"
     if chosen is None or count != (1 if cell is None else cell):
         raise ValueError(f"choose a cell from 1 to {count} with --cell")
-    return "\n".join(leaf_query(model, bound, chosen)) + "\n"
+    return "\n".join(leaf_query(model, bound, *chosen)) + "\n"
 
 
-def leaf_query(model: Model, bound: Fraction, leaf: LeafOnCell) -> Iterator[str]:
+def leaf_query(model: Model, bound: Fraction, leaf: LeafOnCell, setting: Setting) -> Iterator[str]:
     refuse_kinks(model, "SMT-LIB")
-    branch = Leaves(model, bound).cases(leaf.cell, leaf.multipliers)
+    branch = Leaves(model, bound, leaf.premises).cases(leaf.cell, leaf.multipliers)
     if isinstance(branch, Either):
         raise ValueError(
             f"cell {leaf.number} lies on both sides of a guard, or of the kink of a min, max or "
@@ -49,9 +51,19 @@ def leaf_query(model: Model, bound: Fraction, leaf: LeafOnCell) -> Iterator[str]
     yield f"; Cell {leaf.number} of a factorproof certificate: {describe(model, leaf.cell)}"
     if leaf.face:
         yield "; One face is excepted. It is the next cell, or the next few."
-    relation = "<=" if model.maximize else ">="
-    yield f"; Claim: there, every feasible point has objective {relation} {bound}.\n;"
-    yield from Obligation(model, bound, leaf.cell, leaf.face, branch).lines()
+    obligation = Obligation(model, bound, leaf, setting, branch)
+    claim = f"objective {'<=' if model.maximize else '>='} {bound}"
+    if setting.goal:
+        yield f"; It is part of the proof of {setting.goal.name}, and says nothing about the bound."
+        claim = f"{symbol_of(setting.goal)} >= 0"
+    assumed = [row for row in obligation.given.values() if row.kind == "lemma"]
+    which = " that meets the assumptions" if assumed else ""
+    yield f"; Claim: there, every feasible point{which} has {claim}."
+    for lemma in assumed:
+        proof = lemma.cells_in_words()
+        yield f"; Assumed, and not checked here: {symbol_of(lemma)} >= 0. Its proof is {proof}."
+    yield ";"
+    yield from obligation.lines()
 
 
 def witness_query(model: Model, bound: Fraction, witness: Solution) -> Iterator[str]:

@@ -147,3 +147,8 @@ def test_no_theorem_is_written_for_a_rejected_file(tmp_path, capsys):
 )
 def test_the_title_is_the_first_sentence(comment, expected):
     assert title(parse_model(comment + MODEL + "# Not this.")) == expected
+
+
+def test_a_proof_with_lemmas_and_squares(tmp_path):
+    text = compiled(tmp_path, latex_source(Path(__file__).with_name("nested-lemmas.cert")))
+    assert "with 2 cells" in text and "with 5 further cells" in text
