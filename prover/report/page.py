@@ -18,7 +18,7 @@ from prover.lp.rationals import readable, to_float
 from prover.report.findings import Findings
 from prover.report.landscape import floats
 from prover.report.tiling import MAX_DRAWN, stated_rows
-from prover.report.typeset import box, constant, passages, symbol
+from prover.report.typeset import box, constant, is_long, nonnegative, passages, symbol
 
 SCRIPTS = ("geometry.js", "legend.js", "plot.js", "view.js", "values.js", "cells.js", "page.js")
 
@@ -62,6 +62,8 @@ def environment() -> Environment:
         box=box,
         constant=constant,
         counted=counted,
+        is_long=is_long,
+        nonnegative=nonnegative,
         passages=passages,
         problem=title,
         readable=readable,
@@ -104,7 +106,7 @@ def picture_data(found: Findings) -> dict[str, object] | None:
     return {
         "parameters": list(map(chart, model.parameters)),
         "restricted": bool(model.requirements),
-        "rows": [row.name for row in model.rows],
+        "rows": found.tiling.names if found.tiling else [],
         "maximize": model.maximize,
         "bound": floats([found.bound])[0],
         "proof": found.tiling.tables if found.tiling else None,

@@ -9,9 +9,11 @@ from markupsafe import Markup
 
 from checker import syntax
 from checker.interface import Model
-from lp_models.notation import GREEK, Notation, name_parts
+from lp_models.notation import GREEK, Notation, name_parts, weight
+from prover.export.outline import AddedRow
 
 LONG_ROW = 400  # characters of source; a longer row is shown folded
+LONG_ADDED_ROW = 60  # names and numbers
 MANY_DECLARATIONS = 12
 
 
@@ -100,6 +102,15 @@ def label(statement: syntax.Statement) -> str:
 def constant(text: str) -> Markup:
     """A witness's entry that is an expression."""
     return Markup(HTML.bare(syntax.parse_constant(text)))
+
+
+def nonnegative(row: AddedRow) -> Markup:
+    """A lemma or a square of an accepted proof, whose names are thus the model's."""
+    return Markup(HTML.relation(syntax.Relation(row.expression(), ">=", syntax.Number("0"))))
+
+
+def is_long(row: AddedRow) -> bool:
+    return weight(row.expression()) > LONG_ADDED_ROW
 
 
 def notation(model: Model) -> Html:

@@ -1,7 +1,9 @@
 // The picture of a proof's cells. The slice passes through one point, and the chosen cell holds
-// that point, so it is always in the picture.
+// that point, so it is always in the picture. The cells of a lemma's proof overlap the others, so
+// the picture has those of one goal at a time: the bound, or a lemma.
 
 const EMPTY = 1, FACE = 2; // a cell's flags, as in tiling.py
+const BOUND = -1; // the goal that is no lemma; a lemma goes by its place among the rows
 const PALE = 0.65; // the part of the ramp on which a cell's outline shows
 const STEPS = 40; // of an arrow key, across the picture
 
@@ -17,6 +19,7 @@ class CellFigure {
         return u + (by[i] * (to - from)) / STEPS;
       })),
     });
+    this.startGoals();
     const used = [...new Set(data.proof.sets.flat())].sort((j, k) => j - k);
     byId("colour").append(
       new Option("number of rows used", -1),
@@ -41,6 +44,50 @@ class CellFigure {
 
   get count() {
     return data.proof.cells.length.toLocaleString("en");
+  }
+
+  startGoals() {
+    const { cells, lemmas } = data.proof;
+    this.goals = cells.map(() => BOUND); // by cell
+    for (const [lemma, own] of lemmas) for (const cell of own) this.goals[cell] = lemma;
+    byId("goal").append(...[BOUND, ...lemmas.map(([lemma]) => lemma)].map((goal) => new Option(goalName(goal), goal)));
+    byId("goal-label").hidden = byId("cell-goal-row").hidden = !lemmas.length;
+    byId("goal").onchange = ({ target }) => this.showGoal(Number(target.value));
+    for (const button of document.querySelectorAll(".show-cells")) {
+      button.onclick = () => {
+        this.showGoal(Number(button.value));
+        byId("cell-plot").focus({ preventScroll: true });
+        byId("cell-figure").scrollIntoView();
+      };
+    }
+    this.setGoal(BOUND);
+    if (lemmas.length) this.chooseAxes();
+  }
+
+  chooseAxes() {
+    if (data.parameters.length <= 2) return;
+    const simplices = new Set(this.cells.flatMap((cell) => data.proof.cells[cell].slice(2)));
+    this.view.axes = busiestAxes([...simplices].map((s) => data.proof.simplices[s]));
+  }
+
+  setGoal(goal) {
+    if (goal === this.goal) return;
+    this.goal = byId("goal").value = goal;
+    this.cells = [...this.goals.keys()].filter((cell) => this.goals[cell] === goal);
+    if (data.proof.lemmas.length) byId("cell-heading").textContent = `The cells that prove ${goalName(goal)}`;
+  }
+
+  // Turn to a goal's cells, along the parameters that they cut. They need not cover the whole box.
+  showGoal(goal) {
+    this.setGoal(goal);
+    this.chooseAxes();
+    this.moveTo(this.point);
+    if (this.chosen === null) {
+      this.chosen = this.cells[0];
+      this.point = this.view.focus = this.tiling.centre(this.chosen);
+      byId("cell-number").value = this.chosen + 1;
+    }
+    this.view.zoom();
   }
 
   slider(axis, k) {
@@ -69,7 +116,8 @@ class CellFigure {
 
   moveTo(point) {
     this.point = this.view.focus = point;
-    this.chosen = this.tiling.shapes([], this.inside())[0]?.cell ?? null;
+    this.chosen = this.tiling.shapes([], this.inside(), this.cells)[0]?.cell ?? null;
+    this.outside = this.chosen === null && this.goal !== BOUND;
     byId("cell-number").value = this.chosen === null ? "" : this.chosen + 1;
   }
 
@@ -83,7 +131,9 @@ class CellFigure {
   // Go to the cell with a number, or to none if the proof has no such cell.
   visit(cell) {
     this.chosen = cell;
+    this.outside = false;
     if (cell === null) return this.draw();
+    this.setGoal(this.goals[cell]);
     this.point = this.view.focus = this.tiling.centre(cell);
     this.reveal();
   }
@@ -135,8 +185,8 @@ class CellFigure {
       this.moveTo(view.moved(this.point, view.window.map(([from, to]) => (from + to) / 2)));
     }
     const projected = byId("project").checked, point = projected ? null : this.inside();
-    const slice = JSON.stringify([view.axes, point && view.others.map((k) => point[k])]);
-    if (slice !== this.slice) this.shapes = this.tiling.shapes(view.axes, point);
+    const slice = JSON.stringify([this.goal, view.axes, point && view.others.map((k) => point[k])]);
+    if (slice !== this.slice) this.shapes = this.tiling.shapes(view.axes, point, this.cells);
     this.slice = slice;
     let keys;
     plot.draw(view.charts, view.window, (pen) => {
@@ -157,9 +207,11 @@ class CellFigure {
     }
     if (data.worst) keys.push(view.ring(plot, point, data.worst, ink("worst"), 6, "worst case found"));
     byId("cell-legend").replaceChildren(...keys);
-    byId("cell-caption").textContent = !view.others.length ? `Cells: ${this.count}.`
-      : projected ? `All ${this.count} cells, with the smaller in front of the larger.`
-      : `The slice at ${view.fixed(this.point)} meets ${this.shapes.length.toLocaleString("en")} of ${this.count} cells.`;
+    const count = this.cells.length.toLocaleString("en");
+    byId("cell-caption").textContent = !view.others.length ? `Cells: ${count}.`
+      : projected ? `All ${count} cells, with the smaller in front of the larger.`
+      : `The slice at ${view.fixed(this.point)} meets ${this.shapes.length.toLocaleString("en")} of ${count} cells.`;
+    if (data.proof.lemmas.length) byId("cell-caption").append(` Only those that prove ${goalName(this.goal)} are drawn.`);
     this.sliders.forEach((slider, k) => {
       const [, range, number] = slider.children;
       slider.hidden = projected || view.axes.includes(k);
@@ -178,20 +230,37 @@ class CellFigure {
   describe() {
     const missing = this.chosen === null, typed = byId("cell-number").value;
     byId("cell-facts").hidden = byId("zoom-cell").disabled = missing;
-    byId("cell-number").ariaInvalid = missing;
+    byId("cell-number").ariaInvalid = missing && !this.outside;
     byId("cell-error").textContent = !missing ? ""
+      : this.outside ? `This point is outside the region of ${goalName(this.goal)}.`
       : `${typed ? `There is no cell ${typed}. ` : ""}The cells are numbered from 1 to ${this.count}.`;
     if (missing) return;
     const [flags, set] = data.proof.cells[this.chosen];
-    const rows = data.proof.sets[set].map((row) => element("a", { href: `#row-${row}` }, data.rows[row]));
+    const rows = data.proof.sets[set].map(rowLink);
+    byId("cell-goal").replaceChildren(...goalInFull(this.goal));
     byId("cell-region").textContent = this.tiling.simplicesOf(this.chosen).map(region).join(";  ");
     byId("cell-claim").textContent =
-      (flags & EMPTY ? "No solution is feasible" : "The bound holds") +
+      (flags & EMPTY ? "No solution is feasible" : this.goal === BOUND ? "The bound holds" : "The lemma holds") +
       (data.restricted ? " at the points that meet the conditions" : "") +
       (flags & FACE ? `, except on one face, whose own proof starts at cell ${this.chosen + 2}.` : ".");
     byId("cell-rows").replaceChildren(...(rows.length ? rows.flatMap((a) => [", ", a]).slice(1) : ["none"]));
     byId("cell-export").textContent = `factorproof export ${data.file} --format smtlib --cell ${this.chosen + 1} -o cell.smt2`;
   }
+}
+
+function rowLink(row) {
+  return element("a", { href: `#row-${row}` }, data.rows[row]);
+}
+
+function goalName(goal) {
+  return goal === BOUND ? "the bound" : data.rows[goal];
+}
+
+// A lemma comes with its formula, unless that is long.
+function goalInFull(goal) {
+  if (goal === BOUND) return [goalName(goal)];
+  const formula = byId(`row-${goal}`).querySelector(":not(.long) > .math")?.cloneNode(true);
+  return formula ? [rowLink(goal), ": ", element("span", { className: "math" }, ...formula.childNodes)] : [rowLink(goal)];
 }
 
 // A simplex in words, with exact numbers.

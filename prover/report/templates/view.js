@@ -100,11 +100,13 @@ class View {
   }
 }
 
-// The two parameters that the proof cuts at the most places.
-function busiestAxes() {
+// The two parameters that these simplices of the proof cut at the most places.
+function busiestAxes(simplices = data.proof?.simplices ?? []) {
   const cuts = data.parameters.map(() => new Set());
-  for (const [own, corners] of data.proof?.simplices ?? []) {
-    for (const v of corners) own.forEach((k, i) => cuts[k].add(data.proof.vertices[v][1][i]));
+  for (const [own, corners] of simplices) {
+    for (const [weight, at] of corners.map((v) => data.proof.vertices[v])) {
+      own.forEach((k, i) => cuts[k].add(weight || !at[i] ? at[i] : at[i] * Infinity));
+    }
   }
   return [...cuts.keys()].sort((j, k) => cuts[k].size - cuts[j].size).slice(0, 2).sort((j, k) => j - k);
 }

@@ -12,6 +12,7 @@ from prover.analysis.peaks import along
 from prover.report import report
 
 SHIPPED = Path(__file__).parents[3] / "certificates"
+NESTED = Path(__file__).parents[1] / "export" / "nested-lemmas.cert"
 TAIL = "var X\nmaximize X\ncap: X <= 1"
 LEAF = "leaf 0:1 2:1"
 SPACE = f"param s in [0, 1]\nparam t in [-1, 2]\nparam u in [0, inf]\nparam v in [1, 3]\n{TAIL}"
@@ -192,3 +193,47 @@ def test_65536_cells(tab, show, certificate):
     tab.click("#zoom-cell")
     click(tab, "#cell-plot", 0.1, 0.9)
     assert tab.input_value("#cell-number") == "3"
+
+
+def drawn(tab):
+    """The numbers of the cells that clicks on the left and on the right of the picture find."""
+    found = []
+    for u in (0.25, 0.75):
+        click(tab, "#cell-plot", u, 0.5)
+        found.append(tab.input_value("#cell-number"))
+    return found
+
+
+def test_the_picture_has_the_cells_of_one_goal_at_a_time(tab, show):
+    assert show(NESTED).claim
+    assert drawn(tab) == ["4", "7"] and text(tab, "#cell-heading").endswith("the bound")
+    assert (text(tab, "#cell-claim"), text(tab, "#cell-rows")) == ("The bound holds.", "lemma 4")
+    tab.select_option("#goal", label="lemma 1")
+    assert drawn(tab) == ["1", "1"] and "Cells: 1." in text(tab, "#cell-caption")
+    assert text(tab, "#cell-goal") == "lemma 1: 1 − 4·y ≥ 0"
+    assert text(tab, "#cell-claim") == "The lemma holds."
+    assert text(tab, "#cell-rows") == "hump, square 1"
+    tab.get_by_label("Show the cells of lemma 2").click()
+    assert tab.input_value("#cell-number") == "3"  # the slice has moved into the lemma's region
+    assert drawn(tab) == ["3", ""]
+    assert text(tab, "#cell-error") == "This point is outside the region of lemma 2."
+    assert "holds" not in text(tab, "#cell-panel")
+    for cell, goal in enumerate(["1", "3", "2", "bound", "4", "4", "bound"], 1):
+        tab.fill("#cell-number", str(cell))
+        tab.click("#zoom-cell")
+        assert text(tab, "#cell-heading").endswith(goal)
+        assert ("The bound holds" in text(tab, "#cell-panel")) == (goal == "bound")
+    tab.click("#cell-rows a")
+    assert text(tab, ":target .label") == "lemma 4"
+
+
+def test_a_lemma_is_shown_along_the_parameters_that_it_cuts(tab, show, certificate):
+    lemma = ["lemma 1 -1*X", "split u 1", "split v 2", LEAF, LEAF, LEAF]
+    bound = ["split s 1/2", "split t 0", *["leaf 0:1 3:1"] * 3]
+    assert show(certificate("proof 1", SPACE, lemma + bound, version=2), samples=0).claim
+    for goal, axes in [("lemma 1", ["2", "3"]), ("the bound", ["0", "1"])]:
+        tab.select_option("#goal", label=goal)
+        assert [tab.input_value(axis) for axis in ("#across", "#up")] == axes
+        assert "meets 3 of 3 cells" in text(tab, "#cell-caption")
+    show(certificate("proof 1", SPACE, [LEAF]), samples=0)
+    assert "lemma" not in text(tab, "body") and "Proof of" not in text(tab, "#pictures")

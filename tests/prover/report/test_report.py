@@ -16,6 +16,7 @@ from prover.report.landscape import landscape
 from prover.report.typeset import passages
 
 SHIPPED = Path(__file__).parents[3] / "certificates"
+NESTED = Path(__file__).parents[1] / "export" / "nested-lemmas.cert"
 MODEL = """param b in [0, 1]\nvar X\nmaximize X
 rising: X <= b\nspare: X <= 5\nfalling: X = 1 - b when b >= 1/2"""
 RECORDS = ["split b 1/2", "leaf 0:1 2:1 3:0", "leaf 0:1 4:1"]
@@ -208,3 +209,41 @@ def test_the_page_says_which_path_of_the_checker_ran(proof, capsys, options, pat
     code, page = run(proof, "--json", *options)
     assert code == 0 and json.loads(capsys.readouterr().out)["checker"] == path
     assert f"The checker’s {path} path verified this" in words(page)
+
+
+def test_lemmas_and_squares_are_listed_and_their_rows_count_as_used(tmp_path):
+    assert report(NESTED, page := tmp_path / "a.html", samples=0).unused_rows == ["spare"]
+    text = words(page)
+    assert "7 cells; 4 lemmas, proved by 5 of the cells; 2 squares" in text
+    listed = text.split("cells that use each. ")[1].split(" The rows that")[0]
+    assert listed.replace(" Show its cells", "") == (
+        "lemma 1 1 − 4·y ≥ 0 On the whole box. Proved by cell 1, from hump, square 1. 3 cells "
+        "square 1 (1 − 2·t)2 ≥ 0 1 cell "
+        "lemma 2 1 − 2·x ≥ 0 Where s in [0, 0.5]; t in [0, 1]. "
+        "Proved by cells 2 to 3, from rise. 1 cell "
+        "lemma 3 −s·x + s2 ≥ 0 Where s in [0, 0.5]; t in [0, 1]. "
+        "Proved by cell 2, from rise. unused "
+        "lemma 4 3 − 4·x − 4·y ≥ 0 Where s in [0.5, 1]; t in [0, 1]. "
+        "Proved by cells 5 to 6, from fall, lemma 1. 1 cell "
+        "square 2 (−t)2·x ≥ 0 unused"
+    )
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+@pytest.mark.parametrize("terms", ["1 -3*x", "1 -2*unknown"])
+def test_a_false_lemma_is_named_and_none_is_listed(tmp_path, terms, jobs):
+    (path := tmp_path / "false.cert").write_text(NESTED.read_text().replace("1 -2*x", terms))
+    code, page = run(path, "--jobs", jobs)
+    lemma = 2 if terms == "1 -3*x" else 3  # whose proof has the first leaf below the record
+    assert code == 1 and f"It is meant to prove lemma {lemma} of the file." in words(page)
+    assert "Proved by" not in words(page) and "≥ 0 On" not in words(page)
+
+
+def test_lemmas_are_listed_without_a_picture(certificate, tmp_path, monkeypatch):
+    records = ["lemma 1 -1*X", "leaf 0:1 2:1"] * 61 + ["leaf 0:1 63:1"]
+    code, page = run(certificate("proof 1", "var X\nmaximize X\nX <= 1", records, version=2))
+    assert code == 0 and "Show all 61 rows" in words(page)
+    assert "lemma 61 1 − X ≥ 0 Proved by cell 61, from row 1. 1 cell" in words(page)
+    monkeypatch.setattr(tiling, "MAX_DRAWN", 1)
+    report(NESTED, page := tmp_path / "a.html", samples=0)
+    assert "Proved by cells 5 to 6" in words(page) and "Show its cells" not in words(page)
