@@ -27,9 +27,11 @@ def leaves(records: Iterator[str], low: Fraction, high: Fraction) -> Iterator[Le
     kind, *fields = next(records).split()
     if kind == "leaf":
         yield low, high, fields
-    else:
+    elif kind == "split":
         yield from leaves(records, low, Fraction(fields[1]))
         yield from leaves(records, Fraction(fields[1]), high)
+    else:
+        raise ValueError(f"the figure cannot draw a proof with a {kind} record")
 
 
 def multipliers(fields: list[str], share: np.ndarray) -> np.ndarray:

@@ -25,7 +25,8 @@ def covering_cell(
     point: Mapping[str, Fraction],
     fast: bool = True,
 ) -> Cover:
-    """Check the certificate against `model`, and return its first leaf that covers the point."""
+    """Check the certificate against `model`, and return its first leaf that proves the bound at
+    the point. The leaves of a lemma's proof do not."""
     coordinates = [point[p.name] for p in model.parameters]
     if not os.path.isfile(certificate):
         raise FileNotFoundError(f"there is no certificate file {os.fspath(certificate)}")

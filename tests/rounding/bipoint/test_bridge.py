@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 import prover
-from checker import Rejected, parse_model
+from checker import Rejected, check, parse_model
 from checker.interface import root, split, triangulate
 from rounding import BiPoint, explain, generate_bipoint
-from rounding.bipoint.covering import covers
+from rounding.bipoint.covering import covering_cell, covers
 
 CERTIFICATES = Path(__file__).parents[3] / "certificates"
 
@@ -64,3 +64,9 @@ def test_simplices_rays_and_faces():
         assert [c for c in (below, above, far) if covers(c, None, list(map(F, point)))] == inside
     floor = 0, frozenset({0, 1})  # the edge y = 0
     assert covers(below, floor, [F(1), F(1, 2)]) and not covers(below, floor, [F(1), F(0)])
+
+
+@pytest.mark.parametrize("s, number", [(F(0), 4), (F(1, 2), 4), (F(3, 4), 7)])
+def test_the_covering_cell_is_never_one_of_a_lemma(s, number):
+    path = Path(__file__).parents[2] / "prover" / "export" / "nested-lemmas.cert"
+    assert covering_cell(path, check(path).model, {"s": s, "t": F(1, 3)}).number == number
