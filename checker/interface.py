@@ -24,7 +24,17 @@ from checker.leaves import LeafChecker
 from checker.local import Local, exact_quotient, fact_rows
 from checker.meaning import is_affine
 from checker.model import Model
-from checker.polynomial import ONE, ZERO, Monomial, Polynomial, monomial, padded, rank, total
+from checker.polynomial import (
+    ONE,
+    ZERO,
+    Monomial,
+    Polynomial,
+    integral,
+    monomial,
+    padded,
+    rank,
+    total,
+)
 from checker.premises import Premise, premises_on, row_of, rows_under
 from checker.processes import Pool
 from checker.quotient import Algebra, Factors, NotAllowed, Quotient
@@ -54,7 +64,7 @@ from checker.witness import Solution, check_witness
 
 __all__ = [
     # Polynomials
-    "ONE", "ZERO", "Monomial", "Polynomial", "monomial", "padded", "rank", "total",
+    "ONE", "ZERO", "Monomial", "Polynomial", "integral", "monomial", "padded", "rank", "total",
     # Models
     "Factors", "Model", "Parameter", "Place", "Row", "common_denominator", "number",
     # Cells, and signs on them

@@ -14,7 +14,8 @@ class Step(NamedTuple):
     record: Record | None = None
     excess: float = math.inf  # of the cell's relaxation over the bound, in floats
     witness: Witness | None = None
-    examined: bool = True  # False for a cut that was made without solving an LP
+    examined: int = 1  # cells: none for a cut that was made without solving an LP
+    subtree: tuple[Record, ...] = ()  # in place of `record`: the cell's whole proof, in preorder
 
 
 class Method(Protocol):

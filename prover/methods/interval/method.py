@@ -63,7 +63,7 @@ class Interval:
             return self.examine(cell)
         forced = geometry.halve(self.structure.model, cell[depth % len(cell)])
         if depth % len(cell):
-            return Step(forced, examined=False)
+            return Step(forced, examined=0)
         step = self.examine(cell)
         return step._replace(record=forced) if isinstance(step.record, Split) else step
 

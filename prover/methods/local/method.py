@@ -61,12 +61,12 @@ class LocalMethod:
 
     def decide(self, cell: Cell, depth: int) -> Step:
         if split := first_split(self.model, cell):
-            return Step(split, examined=False)
+            return Step(split, examined=0)
         kinks = Kinks(self.model, cell, TAYLOR)
         view = View(kinks, self.rows)
         if kinks.walls:
             if cut := self.along_walls(view, list(map(view.upright.polynomial, kinks.walls))):
-                return Step(cut, examined=False)
+                return Step(cut, examined=0)
             view = self.view(cell, TAYLOR)
         points = view.points()
         if self.model.requirements and not any(
@@ -112,9 +112,7 @@ class LocalMethod:
             step = method.decide(view.cell, depth + 1 if view.count > FEW_PARAMETERS else 1)
         except TooLarge:
             return None
-        return step._replace(
-            record=step.record and view.record(step.record, numbers), examined=True
-        )
+        return step._replace(record=step.record and view.record(step.record, numbers), examined=1)
 
     def frame(self, view: View, walls: list[Polynomial]) -> Structure:
         """The box and some walls, as a model for the routines that cut."""

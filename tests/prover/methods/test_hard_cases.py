@@ -24,10 +24,6 @@ def model(text):
     return parse_model(text.replace("; ", "\n"))
 
 
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
-
-
 @pytest.mark.parametrize(
     ("name", "true", "false", "most_cells"),
     [
@@ -37,9 +33,9 @@ def slow(*values):
         ("triangle-guards", "0", "-0.01", 200),
         ("golden-barrier", "1.273", "1.271", 60),
         ("attained-at-a-corner", "1", "1.000001", 2),
-        slow("valley", "0.99", "1.01", 5000),
-        slow("five-squares", "0.017", "0.018", 5000),
-        slow("eight-parameters", "0.389", "0.384", 2000),
+        ("valley", "0.99", "1.01", 20),
+        ("five-squares", "0.017", "0.018", 20),
+        ("eight-parameters", "0.389", "0.384", 50),
     ],
 )
 def test_both_sides_of_a_case(name, true, false, most_cells):
@@ -97,7 +93,7 @@ def test_a_cells_lp_grows_linearly_with_independent_parameters():
     assert constraints(12) - constraints(8) == constraints(8) - constraints(4) <= 40
 
 
-@pytest.mark.parametrize("seed", [*range(0, 60, 6), *range(1, 40, 6), 2, 8, 14, 20, 9, 5])
+@pytest.mark.parametrize("seed", range(24))
 def test_a_random_model_with_a_known_optimum(seed):
     known = known_model(seed)
     program = parse_model(known.text)

@@ -1,0 +1,1 @@
+"""Proofs by lemmas and squares, for models whose cells would otherwise multiply."""
