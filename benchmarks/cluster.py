@@ -28,7 +28,7 @@ import replay
 from distributed import Client
 from measure import ROOT, machine
 
-from checker import parts
+from checker import cutting, parts
 from lp_models import load
 from prover import prove
 from prover.search import assembly, subtree
@@ -54,8 +54,6 @@ class Simulated(Cluster):
         stand_in: Callable[[Any], Any]
         if function is subtree.grow:
             stand_in = partial(replay.grow, self.plan)
-        elif isinstance(function, partial) and function.func is assembly.pack:
-            stand_in = partial(replay.pack, self.plan, function.args[0])
         else:
             assert isinstance(function, partial) and function.func is parts.check_part
             stand_in = partial(replay.check_part, self.plan, function.args[0])
@@ -95,7 +93,7 @@ def cluster(folder: str, workers: int, real: bool = False) -> Iterator[tuple[Cli
 
 
 def simulate(folder: str, workers: int, plan: replay.Plan) -> float:
-    """Search, pack and check, as `prove` does. Returns the seconds."""
+    """Search, write and check, as `prove` does. Returns the seconds."""
     model = load(PROOF[0])
     job = subtree.Job.of(model, Fraction(PROOF[1]))
     with cluster(folder, workers) as (client, pid), ExitStack() as stack:
@@ -103,8 +101,11 @@ def simulate(folder: str, workers: int, plan: replay.Plan) -> float:
         stack.callback(pool.close)
         log = Checkpoint(Path(folder, "log"), model, {}, resume=False)
         stack.callback(log.remove)
-        stack.enter_context(patch.object(assembly, "SMALL_PROOF_BYTES", 0))  # noise has no lines
+        # The workers' records are noise, which nobody may decompress.
+        stack.enter_context(patch.object(assembly, "SMALL_PROOF_BYTES", 0))
         stack.enter_context(patch.object(assembly, "LEAVES_WORTH_A_POOL", 0))
+        stack.enter_context(patch.object(assembly, "inflated", lambda members: b""))
+        stack.enter_context(patch.object(cutting, "unmarked_parts", lambda reader: ()))
         started, own, its = time.monotonic(), time.process_time(), sum(scheduler.cpu_times()[:2])
         hosts = sum(client.run(time.process_time).values()) / len(client.nthreads())
         pool.refuse_strangers()

@@ -12,17 +12,16 @@ import os
 import pickle
 import sys
 import time
-import zlib
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from checker.cutting import Part
-from checker.interface import MEMBER_MARK, Split
+from checker.interface import Split
 from checker.parts import Goal, PartVerdict
 from lp_models import load
-from prover.search.assembly import Stretch
+from prover.search.packing import Packed, Written, joined, pack
 from prover.search.subtree import (
     OPENING,
     ROOT,
@@ -37,9 +36,11 @@ from prover.search.subtree import (
     cell_at,
     prepared,
 )
-from prover.writer import certify, member, record_text, text_of
+from prover.writer import certify, member, part_line, record_text, text_of
 
-NOISE = os.urandom(1 << 24)  # stands for compressed records
+BURST_BYTES = 1 << 14
+NOISE = os.urandom(BURST_BYTES)
+PART_LINE = b"part 0 split b 1/2\n"
 
 
 class Recorded(NamedTuple):
@@ -50,16 +51,14 @@ class Recorded(NamedTuple):
 
 class Trace(NamedTuple):
     bursts: list[Recorded]
-    logged: float  # bytes in a task's result, for each byte of text
-    packed: float  # and bytes in the file
-    pack_seconds: float  # for each byte of text
-    check_seconds: float
+    packed: float  # bytes in the file, for each byte of text
+    check_seconds: float  # for each byte of text
 
 
 def record(name: str, bound: str, path: Path) -> None:
     """Do a real proof burst by burst, and save what each took in CPU time."""
     model, method = prepared(Job.of(load(name), Fraction(bound)))
-    cells, bursts, records = [ROOT], [], {}
+    cells, bursts, records, packed = [ROOT], [], {}, 0
     for cell in cells:
         started = time.process_time()
         done = burst(model, method, cell_at(model, cell.path), cell)
@@ -67,15 +66,14 @@ def record(name: str, bound: str, path: Path) -> None:
         records[cell.key] = list(map(record_text, done.records))
         left = [each for _, each in reversed(done.pending)]
         ways = [(each.key[len(cell.key) :], len(cells) + n) for n, each in enumerate(left)]
-        size = len(text_of(records[cell.key]))
-        bursts.append(Recorded(time.process_time() - started, size, ways))
+        text = text_of(records[cell.key])
+        packed += len(pack([Written(part_line(cell.path).encode(), text)])[0])
+        bursts.append(Recorded(time.process_time() - started, len(text), ways))
         cells += left
     lines = [line for key in sorted(records) for line in records[key]]
     text, started = text_of(lines), time.process_time()
-    packed = member(zlib.decompress(logged := zlib.compress(text, 1)), True)
-    pack_seconds, started = time.process_time() - started, time.process_time()
     certify(path.with_suffix(".cert"), "proof", model, Fraction(bound), lines)
-    rates = len(logged), len(packed), pack_seconds, time.process_time() - started
+    rates = packed, time.process_time() - started
     path.write_text(json.dumps([bursts, *(rate / len(text) for rate in rates)]))
 
 
@@ -115,9 +113,9 @@ class Tree:
         return [(tuple(way), Node(node.grafts, n)) for way, n in self.trace.bursts[node.burst].left]
 
     def work(self) -> float:
-        """The seconds that one core would take to search, pack and check, before scaling."""
+        """The seconds that one core would take to search and check, before scaling."""
         seconds, size = self.totals[self.root]
-        return seconds + size * (self.trace.pack_seconds + self.trace.check_seconds)
+        return seconds + size * self.trace.check_seconds
 
 
 tree_of = cache(Tree)
@@ -143,7 +141,7 @@ async def envoy(expected: str, task: bytes = b"") -> tuple[str, str, bytes]:
 
 
 def grow(plan: Plan, task: Task) -> tuple[Growth, float]:
-    """This and the other two stand-ins return an answer, and the seconds that it takes."""
+    """This and `check_part` return an answer, and the seconds that it takes."""
     tree, spent, subtrees = tree_of(plan), 0.0, []
     budget = task.seconds * plan.scale
     for start in task.cells:
@@ -160,8 +158,8 @@ def grow(plan: Plan, task: Task) -> tuple[Growth, float]:
                 break
         tree.open.update(pending)
         left = [cell_below(start, key) for key, _ in reversed(pending)]
-        text = NOISE[: math.ceil(size * tree.trace.logged)]
-        subtrees.append(Subtree(start.key, text, math.ceil(size), left, 1, 1))
+        packed = noise(math.ceil(size), tree.trace.packed)
+        subtrees.append(Subtree(start.key, *packed, math.ceil(size), left, 1, 1))
         if spent >= budget:
             break
     return Growth(subtrees), spent / plan.scale
@@ -173,17 +171,14 @@ def step(depth: int, child: int) -> tuple[Split, int]:
 
 
 def cell_below(start: OpenCell, key: Key) -> OpenCell:
-    path = (*start.path, *(step(d, key[d]) for d in range(len(start.key), len(key))))
-    return OpenCell(path, key, 0.0, 0.0)
+    steps = (f"{key[d]} split b {d + 1}/99991" for d in range(len(start.key), len(key)))
+    return OpenCell("; ".join(filter(None, [start.path, *steps])), key, 0.0, 0.0)
 
 
-def pack(plan: Plan, size: int, stretch: Stretch) -> tuple[bytes, float]:
-    trace = tree_of(plan).trace
-    stored = sum(len(text) for text in stretch.subtrees) * 3 / 4
-    length = min(stretch.end, stretch.offset + stored / trace.logged) - stretch.begin
-    sizes = [min(size, length - begin) for begin in range(0, math.ceil(length), size)]
-    parts = (MEMBER_MARK + NOISE[: math.ceil(each * trace.packed)] for each in sizes)
-    return b"".join(parts), length * trace.pack_seconds
+def noise(size: int, ratio: float) -> tuple[bytes, bytes]:
+    """Stands for the packed records of a subtree."""
+    sizes = (min(BURST_BYTES, size - begin) for begin in range(0, size, BURST_BYTES))
+    return joined([Packed(PART_LINE, n, NOISE[: math.ceil(n * ratio)]) for n in sizes])
 
 
 def check_part(plan: Plan, goal: Goal, numbered: tuple[int, Part]) -> tuple[PartVerdict, float]:

@@ -227,8 +227,8 @@ def undecided(model: Model, search: Search, session: Session) -> Result:
         if cell:
             found = cell_at(model, cell.path)
             resisting = geometry.describe(model, found)
-            diagnosis = diagnose(model, search.job.limit, found, len(cell.path), bool(search.stuck))
-    except (Rejected, IndexError):
+            diagnosis = diagnose(model, search.job.limit, found, len(cell.key), bool(search.stuck))
+    except (Rejected, ValueError, IndexError):
         resisting = "unknown: a worker returned a path that leads to no cell"
     return Result(
         "undecided",

@@ -13,7 +13,6 @@ from checker import Claim, check
 from checker.interface import (
     FIRST_LINES,
     TAYLOR,
-    CellPath,
     Degrees,
     Edge,
     FaceLeaf,
@@ -26,6 +25,7 @@ from checker.interface import (
     Split,
     Square,
     Term,
+    as_cut,
 )
 from checker.limits import MAX_DIGITS
 from lp_models.atomic import staging
@@ -43,9 +43,12 @@ def fits(numbers: Iterable[object]) -> bool:
     return all(max(abs(x.numerator), x.denominator) < TOO_LONG for x in fractions)
 
 
-def header(kind: str, model: Model, bound: Fraction) -> Iterator[str]:
+def header(kind: str, model: Model, bound: Fraction, first: str = "") -> Iterator[str]:
+    """The version is the earliest that will do. A proof of ours that has lemmas or squares begins
+    with one, so its `first` record tells."""
+    version = 2 if kind == "proof" and first.startswith(("lemma ", "square ")) else model.version
     lines = model.text.split("\n")[:-1]
-    yield from (FIRST_LINES[model.version], f"{kind} {to_fmpq(bound)}", f"model {len(lines)}")
+    yield from (FIRST_LINES[version], f"{kind} {to_fmpq(bound)}", f"model {len(lines)}")
     yield from ("|" + line for line in lines)
 
 
@@ -87,12 +90,13 @@ def joined(numbers: Iterable[int]) -> str:
     return ",".join(map(str, numbers))
 
 
-def path_text(path: CellPath) -> str:
-    return "; ".join(f"{child} {record_text(cut)}" for cut, child in path)
+def path_below(path: str, record: Record, child: int) -> str:
+    """The text of a path with one more step."""
+    return f"{path}{'; ' if path else ''}{child} {record_text(as_cut(record))}"
 
 
-def part_line(path: CellPath) -> str:
-    return f"part {path_text(path)}\n"
+def part_line(path: str) -> str:
+    return f"part {path}\n"
 
 
 def witness_lines(model: Model, witness: Witness, bound: Fraction) -> list[str]:
@@ -134,7 +138,8 @@ def certify(
     pool: Pool | None = None,
 ) -> Claim:
     """Compressed if the name ends in .gz. If the checker raises Rejected, `path` is untouched."""
-    text = text_of(chain(header(kind, model, bound), lines, ["end"]))
+    lines = [*lines, "end"]
+    text = text_of(chain(header(kind, model, bound, lines[0]), lines))
     with staging(path) as draft:
         draft.write_bytes(member(text, compressed(path)))
         if kind == "witness":  # its bound is the caller's own, and may be too long to pin
@@ -146,15 +151,17 @@ def certify_parts(
     path: File,
     model: Model,
     bound: Fraction,
+    first: str,
     parts: Iterable[bytes],
     jobs: int = 1,
     fast: bool = True,
     pool: Pool | None = None,
 ) -> Claim:
-    """The same for a large proof, whose records come as `member` makes them."""
+    """The same for a large proof, whose records come as `member` makes them. `first` is the text
+    with which they begin."""
     with staging(path) as draft:
         with draft.open("wb") as file:
-            file.write(member(text_of(header("proof", model, bound)), compressed(path)))
+            file.write(member(text_of(header("proof", model, bound, first)), compressed(path)))
             file.writelines(parts)
             file.write(member(b"end\n", compressed(path)))
         return check(draft, model=model, bound=bound, jobs=jobs, fast=fast, pool=pool)

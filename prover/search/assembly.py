@@ -1,10 +1,9 @@
-"""From a finished checkpoint to a checked certificate, with the workers doing the heavy part.
+"""From a finished checkpoint to a checked certificate.
 
 A large proof is marked into parts. Part k holds the bursts that begin in the k-th stretch of the
 records' text, so the parts do not depend on which worker grew what.
 """
 
-import zlib
 from base64 import b64decode
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -18,27 +17,18 @@ from checker.interface import (
     Pool,
     Walk,
     excepted_face,
-    read_path,
+    premises_on,
     read_record,
 )
 from prover.search.checkpoint import MALFORMED, Checkpoint, subtree_of
-from prover.search.subtree import Job, Key, prepared
+from prover.search.packing import inflated, unpack
+from prover.search.subtree import Job, Key, prepared, steps_of
 from prover.search.workers import Workers
 from prover.writer import File, certify, certify_parts, compressed, member
 
 SMALL_PROOF_BYTES = 1 << 20
 SMALLEST_PART, LARGEST_PART, USUAL_PARTS = 1 << 16, 1 << 22, 2048
-PACKING_BYTES = 1 << 20  # the least that one task packs
 LEAVES_WORTH_A_POOL = 200
-
-
-class Stretch(NamedTuple):
-    """A task of packing: the parts that begin from `begin` to `end` in the records' text."""
-
-    begin: int
-    end: int
-    offset: int  # at which the first subtree begins
-    subtrees: list[str]  # the text of each that reaches into the stretch, as it is stored
 
 
 class Checking(NamedTuple):
@@ -55,13 +45,13 @@ def conclude(job: Job, log: Checkpoint, workers: Workers, path: File, how: Check
         how = Checking(fast=how.fast)
     try:
         if log.size < SMALL_PROOF_BYTES:
-            texts = (text for entry in log.entries() for _, text in bursts(entry["text"]))
-            lines = b"".join(texts).decode("ascii", "replace").splitlines()
+            text = b"".join(inflated(b64decode(entry["text"])) for entry in log.entries())
+            lines = text.decode("ascii", "replace").splitlines()
             return certify(path, "proof", log.model, job.limit, lines, *how)
         size = min(max(SMALLEST_PART, log.size // USUAL_PARTS), LARGEST_PART)
-        tasks = stretches(log.entries(), size * max(1, PACKING_BYTES // size))
-        parts = workers.spread(partial(pack, size, compressed(path)), tasks, ordered=True)
-        return certify_parts(path, log.model, job.limit, parts, *how)
+        pieces = in_parts(log.entries(), size, compressed(path))
+        first = inflated(b64decode(next(log.entries())["text"])).decode("ascii", "replace")
+        return certify_parts(path, log.model, job.limit, first, pieces, *how)
     except Rejected:
         faulty = [
             key for key in workers.spread(partial(fault, job), log.entries()) if key is not None
@@ -70,39 +60,23 @@ def conclude(job: Job, log: Checkpoint, workers: Workers, path: File, how: Check
         raise
 
 
-def bursts(stored: str) -> Iterator[tuple[bytes, bytes]]:
-    """The `part` line and the records of each burst of a subtree."""
-    try:
-        text = b"\n" + zlib.decompress(b64decode(stored))
-    except zlib.error:
-        raise Rejected("a subtree's text is damaged") from None
-    for burst in text[:-1].split(b"\npart")[1:]:
-        path, _, records = burst.partition(b"\n")
-        yield b"part" + path + b"\n", records + b"\n"
-
-
-def stretches(entries: Iterable[dict[str, Any]], length: int) -> Iterator[Stretch]:
-    stretch, offset = Stretch(0, length, 0, []), 0
+def in_parts(entries: Iterable[dict[str, Any]], size: int, compress: bool) -> Iterator[bytes]:
+    """The records' bytes in the file. A `part` line precedes the first burst that begins in each
+    stretch of so many bytes of text, except at the root."""
+    stored = bytes if compress else inflated
+    offset, next_part = 0, size
     for entry in entries:
-        stretch.subtrees.append(entry["text"])
-        while offset + entry["size"] > stretch.end:
-            yield stretch
-            stretch = Stretch(stretch.end, stretch.end + length, offset, [entry["text"]])
-        offset += entry["size"]
-    yield stretch
-
-
-def pack(size: int, compress: bool, stretch: Stretch) -> bytes:
-    """A stretch's bytes in the file. Only the first burst of a part keeps its `part` line, and
-    the part at the root has none."""
-    parts: dict[int, list[bytes]] = {}
-    offset = stretch.offset
-    for stored in stretch.subtrees:
-        for line, records in bursts(stored):
-            if stretch.begin <= offset < stretch.end:
-                parts.setdefault(offset // size, [line] if offset else []).append(records)
-            offset += len(records)
-    return b"".join(member(b"".join(texts), compress, marked=k > 0) for k, texts in parts.items())
+        text = b64decode(entry["text"])
+        if offset + entry["size"] <= next_part:
+            offset += entry["size"]
+            yield stored(text)
+            continue
+        for burst in unpack(text, b64decode(entry["contents"])):
+            if offset >= next_part:
+                next_part = (offset // size + 1) * size
+                yield member(burst.part, compress, marked=True)
+            offset += burst.size
+            yield stored(burst.member)
 
 
 def fault(job: Job, entry: dict[str, Any]) -> Key | None:
@@ -111,17 +85,19 @@ def fault(job: Job, entry: dict[str, Any]) -> Key | None:
     model, key = prepared(job)[0], tuple(entry["key"])
     checker = LeafChecker(model, job.limit, fast=True)
     try:
-        found = list(bursts(entry["text"]))
-        path = read_path(found[0][0].decode().split()[1:]) if key else ()
-        walk = Walk(model, path)
+        text = b64decode(entry["text"])
+        first, *_ = unpack(text, b64decode(entry["contents"]))
+        path = first.part.decode().removeprefix("part").strip()
+        walk = Walk(model, steps_of(path))
         del walk.pending[:-1]
-        for line in b"".join(records for _, records in found).decode().splitlines():
+        for line in inflated(text).decode().splitlines():
             record = read_record(line.split())
+            checker = checker.under(premises_on(walk.position or ()))
             cell = walk.advance(record)
             if isinstance(record, Leaf | FaceLeaf):
                 face = excepted_face(model, cell, record)
                 checker.check(cell, face, record.multipliers, record.taylor)
-        left = [cell.path for cell in subtree_of(entry, path).left]
+        left = [steps_of(cell.path) for cell in subtree_of(entry, path).left]
     except (*MALFORMED, IndexError):
         return key
     return None if left == [path for _, path in reversed(walk.pending)] else key

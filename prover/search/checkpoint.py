@@ -7,7 +7,6 @@ place of an open cell, or a note of `solve`. docs/guide/cluster.md gives the for
 import sqlite3
 import struct
 import tempfile
-import zlib
 from base64 import b64decode, b64encode
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,11 +15,12 @@ from pathlib import Path
 from typing import Any
 
 from checker import Rejected, parse_model
-from checker.interface import CellPath, Model, read_path, read_record
+from checker.interface import Model, read_record
 from lp_models.atomic import replacing
 from prover.search.logfile import STRUCK_OUT, LogFile, decode, encode
-from prover.search.subtree import ROOT, Key, OpenCell, Subtree
-from prover.writer import part_line, path_text
+from prover.search.packing import Written, pack
+from prover.search.subtree import ROOT, Key, OpenCell, Subtree, steps_of
+from prover.writer import part_line, path_below
 
 FIRST_LINE = b"factorproof checkpoint 2\n"
 OLD_FIRST_LINE = b"factorproof checkpoint 1\n"
@@ -169,22 +169,24 @@ def sortable(key: Key) -> bytes:
 
 def entry_of(subtree: Subtree) -> dict[str, Any]:
     depth = len(subtree.key)
-    left = [[path_text(cell.path[depth:]), cell.excess, cell.share] for cell in subtree.left]
-    return subtree._asdict() | {"text": b64encode(subtree.text).decode(), "left": left}
+    left = [[cell.path.split("; ", depth)[-1], cell.excess, cell.share] for cell in subtree.left]
+    text, contents = (b64encode(data).decode() for data in (subtree.text, subtree.contents))
+    return subtree._asdict() | {"text": text, "contents": contents, "left": left}
 
 
-def subtree_of(entry: dict[str, Any], path: CellPath) -> Subtree:
+def subtree_of(entry: dict[str, Any], path: str) -> Subtree:
     """`path` leads to the subtree's cell."""
     left = [
-        open_cell(path + read_path(steps.split()), excess, share)
+        open_cell(f"{path}; {steps}" if path else steps, excess, share)
         for steps, excess, share in entry["left"]
     ]
     size, examined, closed = (int(entry[name]) for name in ("size", "examined", "closed"))
-    return Subtree(tuple(entry["key"]), b64decode(entry["text"]), size, left, examined, closed)
+    text, contents = b64decode(entry["text"]), b64decode(entry["contents"])
+    return Subtree(tuple(entry["key"]), text, contents, size, left, examined, closed)
 
 
-def open_cell(path: CellPath, excess: float, share: float) -> OpenCell:
-    return OpenCell(path, tuple(child for _, child in path), float(excess), float(share))
+def open_cell(path: str, excess: float, share: float) -> OpenCell:
+    return OpenCell(path, tuple(child for _, child in steps_of(path)), float(excess), float(share))
 
 
 def old_subtrees(lines: Iterable[bytes]) -> Iterator[Subtree]:
@@ -200,10 +202,12 @@ def old_subtrees(lines: Iterable[bytes]) -> Iterator[Subtree]:
             text = "".join(record + "\n" for record in records if record != "?")
             left = []
             for steps, excess, share in tasks:
-                path = tuple((read_record(cut.split()), int(child)) for cut, child in steps)
-                left.append(open_cell(at.path + path, min(at.excess, excess), at.share * share))
-            packed = zlib.compress((part_line(at.path) + text).encode(), 1)
-            subtree = Subtree(at.key, packed, len(text), left, int(examined), int(closed))
+                path = at.path
+                for cut, child in steps:
+                    path = path_below(path, read_record(cut.split()), int(child))
+                left.append(open_cell(path, min(at.excess, excess), at.share * share))
+            packed = pack([Written(part_line(at.path).encode(), text.encode())])
+            subtree = Subtree(at.key, *packed, len(text), left, int(examined), int(closed))
         except MALFORMED:
             return
         waiting.extend(left)

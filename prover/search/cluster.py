@@ -211,7 +211,9 @@ class Cluster(Workers):
         keys = [f"factorproof-{self.run}-{each.number}" for each in batch]
         arguments = [fingerprint()] * len(batch), [each.task for each in batch]
         try:
-            remotes = self.client.map(self.envoy, *arguments, key=keys, priority=-batch[0].number)
+            remotes = self.client.map(  # Dask would hash the arguments of a pure function
+                self.envoy, *arguments, key=keys, priority=-batch[0].number, pure=False
+            )
         except Exception as error:
             for each in batch:
                 each.sent.set_exception(error)
@@ -233,10 +235,10 @@ class Cluster(Workers):
             raise WorkersLost("the time limit passed, and the cluster has no workers")
 
     def spread(
-        self, function: Callable[[Item], Answer], items: Iterable[Item], ordered: bool = False
+        self, function: Callable[[Item], Answer], items: Iterable[Item]
     ) -> Generator[Answer, None, None]:
         self.hosts = set()
-        return super().spread(function, items, ordered)
+        return super().spread(function, items)
 
     def machines(self) -> tuple[str, ...]:
         """The scheduler, and the machines that answered in the last `spread`."""

@@ -18,9 +18,9 @@ from prover.search.checkpoint import Checkpoint
 from prover.search.subtree import OPENING, Growth, Halt, Job, OpenCell, Rank, Task, grow
 from prover.search.workers import Flight, Workers, WorkersLost
 
-REPORT_SECONDS = 0.25
+REPORT_SECONDS, REPORTED_CELLS = 0.25, 2000  # a report on more open cells is that much rarer
 SHORTEST_TASK, LONGEST_TASK = 0.2, 60.0
-TASKS_A_SECOND = 100  # that a cluster's scheduler is asked to handle, or about so
+TASKS_A_SECOND = 50  # that a cluster's scheduler is asked to handle, or about so
 TASKS_IN_A_RUN = 200  # a task lasts at least the run so far, divided by this
 MOST_GIVEN_AWAY = 2  # cells of one bundle that go to idle workers at a time
 
@@ -90,7 +90,8 @@ class Search:
         while self.running and self.log.examined < max_cells:
             if report and self.next_report.expired():
                 report(self.progress())
-                self.next_report = clock.Deadline.after(REPORT_SECONDS)
+                length = max(1, len(self.log.open) / REPORTED_CELLS)
+                self.next_report = clock.Deadline.after(REPORT_SECONDS * length)
             self.dispatch(max_cells - self.log.examined)
             for bundle, growth in self.flight.arrivals(min(REPORT_SECONDS, self.patience())):
                 self.absorb(bundle, growth)

@@ -11,13 +11,23 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from checker import Rejected, parse_model
-from checker.interface import Cell, CellPath, FaceLeaf, Leaf, Model, Record, as_cut, children, root
+from checker.interface import (
+    Cell,
+    CellPath,
+    FaceLeaf,
+    Leaf,
+    Model,
+    Record,
+    children,
+    read_path,
+    root,
+)
 from checker.limits import MAX_DEPTH, MAX_DIGITS
 from lp_models import clock
 from prover.analysis import geometry
@@ -27,7 +37,9 @@ from prover.methods.bernstein.method import Bernstein
 from prover.methods.interval.method import Interval
 from prover.methods.local.method import LocalMethod
 from prover.methods.step import Method
-from prover.writer import fits, part_line, record_text
+from prover.reduction.method import Reducing
+from prover.search.packing import Written, pack
+from prover.writer import fits, part_line, path_below, record_text, text_of
 
 METHODS = ("bernstein", "interval")
 SPLITS = ("gain", "all")
@@ -58,7 +70,7 @@ class Job(NamedTuple):
 
 
 class OpenCell(NamedTuple):
-    path: CellPath
+    path: str  # as in a `part` line. Text costs the coordinator least to pass on.
     key: Key
     excess: float  # of the parent cell's relaxation over the bound
     share: float  # of the box's volume
@@ -68,7 +80,7 @@ class OpenCell(NamedTuple):
         return rank(self.key)
 
 
-ROOT = OpenCell((), (), math.inf, 1.0)
+ROOT = OpenCell("", (), math.inf, 1.0)
 
 
 def rank(key: Key) -> Rank:
@@ -84,8 +96,9 @@ class Subtree(NamedTuple):
     """The bursts that followed each other from one open cell."""
 
     key: Key
-    text: bytes  # their lines of the certificate, compressed. A `part` line leads each burst.
-    size: int  # of those lines, without the `part` lines
+    text: bytes  # their records, as packing.py compresses them
+    contents: bytes  # the index of that text
+    size: int  # of the records
     left: list[OpenCell]  # in the certificate's order
     examined: int
     closed: int
@@ -125,19 +138,34 @@ def prepared(job: Job, model: Model | None = None) -> tuple[Model, Method]:
     if job not in known:
         same = (m for other, (m, _) in known.items() if other.model == job.model)
         model = model or next(same, None) or parse_model(zlib.decompress(job.model).decode())
-        all_sides = job.split == "all"
-        structure = Structure(model, job.limit, relax=not all_sides)
-        kind = partial(Interval, all_sides=all_sides) if job.method == "interval" else Bernstein
-        known[job] = model, kind(structure) if model.version == 1 else LocalMethod(structure, kind)
+        known[job] = model, method_for(job, model)
         if len(known) > 2:
             del known[next(iter(known))]
     known[job] = known.pop(job)
     return known[job]
 
 
-def cell_at(model: Model, path: CellPath) -> Cell:
+def method_for(job: Job, model: Model) -> Method:
+    all_sides = job.split == "all"
+    structure = Structure(model, job.limit, relax=not all_sides)
+    interval = partial(Interval, all_sides=all_sides) if job.method == "interval" else None
+    if model.version == 2:
+        return LocalMethod(structure, interval or Bernstein)
+    return (interval or Reducing)(structure)
+
+
+def steps_of(path: str) -> CellPath:
+    return tuple(map(step_of, path.split(";"))) if path else ()
+
+
+@lru_cache(maxsize=4096)
+def step_of(text: str) -> tuple[Record, int]:
+    return read_path(text.split())[0]
+
+
+def cell_at(model: Model, path: str) -> Cell:
     cell = root(model.parameters)
-    for record, part in path:
+    for record, part in steps_of(path):
         cell = children(model, cell, record)[part]
     return cell
 
@@ -160,6 +188,9 @@ def burst(model: Model, method: Method, cell: Cell, start: OpenCell) -> Burst | 
         done.examined += step.examined
         if step.witness:
             return Halt(start.rank, done.examined, witness=step.witness)
+        if step.subtree:
+            done.records += step.subtree
+            continue
         record, excess = step.record, min(at.excess, step.excess)
         try:
             parts = children(model, cell, record) if record else []
@@ -169,7 +200,7 @@ def burst(model: Model, method: Method, cell: Cell, start: OpenCell) -> Burst | 
             return Halt(start.rank, done.examined, stuck=at._replace(excess=excess))
         done.records.append(record)
         for n, share in reversed(list(enumerate(geometry.shares(record, parts, cell)))):
-            path = (*at.path, (as_cut(record), n))
+            path = path_below(at.path, record, n)
             done.pending.append((parts[n], OpenCell(path, (*at.key, n), excess, at.share * share)))
     return done
 
@@ -201,7 +232,7 @@ def follow(
 ) -> tuple[Subtree, Halt | None]:
     """Burst after burst in the certificate's order. A cell of the opening gets only one."""
     pending = [(cell_at(model, start.path), start)]
-    texts: list[str] = []
+    written: list[Written] = []
     size = examined = closed = 0
     halt = None
     while pending and pending[-1][1].rank[0] == start.rank[0]:
@@ -209,13 +240,12 @@ def follow(
         if isinstance(done, Halt):
             halt = done
             break
-        texts.append(part_line(pending[-1][1].path))
-        texts.append("".join(record_text(record) + "\n" for record in done.records))
+        records = text_of(map(record_text, done.records))
+        written.append(Written(part_line(pending[-1][1].path).encode(), records))
         pending[-1:] = done.pending
-        size, examined = size + len(texts[-1]), examined + done.examined
+        size, examined = size + len(records), examined + done.examined
         closed += sum(isinstance(record, Leaf | FaceLeaf) for record in done.records)
         if pause.expired() or examined >= max_cells or size >= max_bytes:
             break
     left = [cell for _, cell in reversed(pending)]
-    text = zlib.compress("".join(texts).encode(), 1)
-    return Subtree(start.key, text, size, left, examined, closed), halt
+    return Subtree(start.key, *pack(written), size, left, examined, closed), halt

@@ -9,7 +9,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
-from itertools import islice
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 if TYPE_CHECKING:
@@ -50,26 +49,17 @@ class Workers(ABC):
         """Raise WorkersLost if it is no use waiting for a result."""
 
     def spread(
-        self, function: Callable[[Item], Answer], items: Iterable[Item], ordered: bool = False
+        self, function: Callable[[Item], Answer], items: Iterable[Item]
     ) -> Generator[Answer, None, None]:
-        """The function's value at each item: in the items' order if `ordered`, else as ready."""
-        flight: Flight[int, Answer] = Flight(self)
-        early: dict[int, Answer] = {}
-        numbered, expected, more = enumerate(items), 0, True
+        """The function's value at each item, as they are ready."""
+        flight: Flight[None, Answer] = Flight(self)
         try:
-            while more or flight.labels:
-                wanted = min(self.room(), 4 * self.threads() + 2 - len(early) - len(flight.labels))
-                batch = list(islice(numbered, max(0, wanted)))
-                more = more and len(batch) >= wanted
-                for number, item in batch:
-                    flight.start(number, function, item)
-                for number, answer in flight.arrivals(
-                    WATCH_SECONDS if more or flight.labels else 0
-                ):
-                    early[number if ordered else expected] = answer
-                    while expected in early:
-                        yield early.pop(expected)
-                        expected += 1
+            for item in items:
+                while self.room() <= 0:
+                    yield from (answer for _, answer in flight.arrivals(WATCH_SECONDS))
+                flight.start(None, function, item)
+            while flight.labels:
+                yield from (answer for _, answer in flight.arrivals(WATCH_SECONDS))
         finally:
             flight.abandon()
 

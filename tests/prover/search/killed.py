@@ -16,8 +16,7 @@ from checker import processes
 from factorproof.cli import main
 from prover.search import assembly, logfile
 
-TINY_PARTS = {"SMALL_PROOF_BYTES": 0, "SMALLEST_PART": 500, "PACKING_BYTES": 1000}
-TINY_PARTS |= {"LEAVES_WORTH_A_POOL": 0}
+TINY_PARTS = {"SMALL_PROOF_BYTES": 0, "SMALLEST_PART": 500, "LEAVES_WORTH_A_POOL": 0}
 
 
 def kill_at(owner, name, step):

@@ -4,7 +4,6 @@ import json
 import resource
 import shutil
 import signal
-import zlib
 from fractions import Fraction
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from checker import Rejected, check
 from prover import prove
 from prover.analysis.point import Witness
 from prover.search import coordinator
+from prover.search.packing import Written, pack
 from prover.search.subtree import Growth, Halt, grow
 
 SMALL = {"model": "li-svensson", "bound": "1.36603", "method": "interval"}
@@ -142,7 +142,8 @@ def test_a_checkpoint_of_format_1_resumes(tmp_path):
 
 def with_text(text):
     def lie(growth):
-        tree = growth.subtrees[0]._replace(text=zlib.compress(text), left=[])
+        members, contents = pack([Written(b"part \n", text)])
+        tree = growth.subtrees[0]._replace(text=members, contents=contents, left=[])
         return growth._replace(subtrees=[tree])
 
     return lie
@@ -155,9 +156,9 @@ def with_witness(*fields):
 @pytest.mark.parametrize(
     "lie",
     [
-        with_text(b"part \nleaf 0:1\n"),
+        with_text(b"leaf 0:1\n"),
         with_text(b""),
-        with_text(b"part \nleaf 0:1\nend\n"),
+        with_text(b"leaf 0:1\nend\n"),
         lambda growth: Growth([growth.subtrees[0]._replace(text=b"no zlib")]),
         lambda growth: Growth([growth.subtrees[0]._replace(key=(7,))]),
         lambda growth: Growth([]),
@@ -168,7 +169,7 @@ def with_witness(*fields):
 )
 def test_a_worker_is_not_trusted(lie, monkeypatch, tmp_path):
     def lying(task):
-        return lie(grow(task)) if len(task.cells[0].path) > 4 else grow(task)
+        return lie(grow(task)) if len(task.cells[0].key) > 4 else grow(task)
 
     with monkeypatch.context() as patch:
         patch.setattr(coordinator, "grow", lying)
