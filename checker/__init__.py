@@ -32,6 +32,11 @@ curves, and the same theorem applies. Only such a model needs:
   series, interval                  the functions' values
   substitution, constants           a witness
 
+A proof of version 2 may also prove a lemma and then use it, or use that a square is >= 0. Only
+such a proof needs:
+
+  premises                          the rows below a lemma or a square
+
 A bound that is attained at an algebraic number has a certificate of its own kind, and a bound that
 is asked for may be an expression. Only these need:
 

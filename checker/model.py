@@ -42,6 +42,11 @@ class Model:
         return "<Model: {} parameters, {} variables, {} rows>".format(*sizes)
 
     @cached_property
+    def column_of(self) -> dict[str, int]:
+        """The column of each variable, by its name."""
+        return {name: x for x, name in enumerate(self.variables, 1)}
+
+    @cached_property
     def statements(self) -> tuple[syntax.Located, ...]:
         return tuple(syntax.parse(self.text))
 

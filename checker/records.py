@@ -15,7 +15,7 @@ from checker.syntax import number
 
 NATURAL = f"[0-9]{{1,{limits.MAX_DIGITS}}}"
 NATURALS = re.compile(f"{NATURAL}(?:,{NATURAL})*+")
-TERM = re.compile(rf"(?!-?0+\b)-?{NATURAL}(?:\*\w+){{0,{limits.MAX_DEGREE + 1}}}")
+TERM = re.compile(rf"(?!-?0+\b)-?{NATURAL}(?:\*\w+)*+")
 TAYLOR = 2
 MALFORMED = "the record is malformed, or names an unknown parameter"
 WRONG_LENGTH = "a list has the wrong number of entries"
@@ -122,7 +122,10 @@ def read_record(words: list[str], simplices: int | None = None) -> Record:
 def read_terms(fields: list[str]) -> tuple[Term, ...]:
     """A term is written like `-3*t*t*x`."""
     require(len(fields) <= limits.MAX_TERMS, "a record exceeds the limit on terms")
-    require(fields and all(map(TERM.fullmatch, fields)), "a record's terms are malformed")
+    require(fields, "a lemma or a square has no term")
+    for field in fields:
+        if not TERM.fullmatch(field):
+            raise Rejected(f"{field[:40]!r} is not a term like -3*t*x within the limits")
     factors = (field.split("*") for field in fields)
     return tuple(Term(int(coefficient), tuple(names)) for coefficient, *names in factors)
 
@@ -184,6 +187,17 @@ def children(model: Model, cell: Cell, record: Record) -> list[Cell]:
             return [cell]
         case Leaf():
             return []
+
+
+def steps_for_row(record: Record) -> int:
+    """What it costs to keep a lemma or a square in a path, and to make its row."""
+    if not isinstance(record, Lemma | Square):
+        return 0
+    count, bits = len(record.terms), limits.bits(term.coefficient for term in record.terms)
+    letters = sum(len(name) for term in record.terms for name in term.names)
+    if isinstance(record, Lemma):
+        return letters + limits.steps(count, bits, 0)
+    return letters + len(record.column) + limits.steps(count**2, bits, bits)
 
 
 def multipliers_on(cell: Cell, listed: tuple[Listed, ...], rows: int) -> dict[int, Multiplier]:

@@ -4,7 +4,7 @@ from checker import limits
 from checker.cell import Cell, root
 from checker.errors import require
 from checker.model import Model
-from checker.records import FaceLeaf, Record, children, naturals, read_record
+from checker.records import FaceLeaf, Record, children, naturals, read_record, steps_for_row
 
 CellPath = tuple[tuple[Record, int], ...]  # each record from the root, and which of its children
 
@@ -17,6 +17,7 @@ class Walk:
         at each step the earlier children are done, and the later ones are pending."""
         self.model = model
         self.pending: list[tuple[Cell, CellPath]] = [(root(model.parameters), ())]
+        self.steps: list[int] = []  # for the row of each record on the way to the latest one
         for record, child in start:
             others = len(self.pending) - 1
             self.advance(record)
@@ -32,6 +33,8 @@ class Walk:
         """Replace the next cell by the children that this record gives it, and return it."""
         cell, path = self.pending.pop()
         require(len(path) <= limits.MAX_DEPTH, "the tree exceeds the limit on depth")
+        self.steps[len(path) :] = [steps_for_row(record)]
+        limits.afford_steps(sum(self.steps))
         cut = as_cut(record)
         for child, part in reversed(list(enumerate(children(self.model, cell, record)))):
             self.pending.append((part, (*path, (cut, child))))

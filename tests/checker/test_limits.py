@@ -3,6 +3,7 @@
 import gzip
 import tracemalloc
 from fractions import Fraction
+from itertools import combinations_with_replacement
 
 import pytest
 
@@ -120,6 +121,61 @@ def test_depth(verdict):
         verdict(LINE, "proof 1", *chain(MAX_DEPTH + 1))
 
 
+def terms(count, integer="1"):
+    """So many different terms in the parameters of cube(4), of degree at most 10."""
+    picks = combinations_with_replacement(["", "*t0", "*t1", "*t2", "*t3"], 10)
+    return " ".join([integer + "".join(pick) for pick in picks][:count])
+
+
+def lemma(fields):
+    """Valid if no coefficient is negative. Its second child is left to prove."""
+    return [f"lemma {fields}", "leaf 0:1"]
+
+
+PREMISES = {
+    "terms": (lambda n: lemma(terms(n)), 1000, "limit on terms"),
+    "digits": (lambda n: lemma("9" * n), 4000, "within the limits"),
+    "degree-of-a-lemma": (lambda n: lemma("1*x" + "*t0" * n), 32, "a term exceeds the limit on"),
+    "degree-of-a-square": (lambda n: ["square x 1" + "*t0" * n], 16, "a square exceeds the limit"),
+    "depth": (lambda n: ["square 1 1"] * n, MAX_DEPTH, "limit on depth"),
+}
+
+
+@pytest.mark.parametrize("name", PREMISES)
+def test_the_edge_of_a_limit_on_lemmas_and_squares(name, certificate, fast):
+    records, most, reason = PREMISES[name]
+    model = cube(4) + "x <= 1"
+    assert check(certificate(model, "proof 1", *records(most), LEAF, version=2), fast=fast)
+    with pytest.raises(Rejected, match=reason):
+        check(certificate(model, "proof 1", *records(most + 1), LEAF, version=2), fast=fast)
+
+
+@pytest.mark.parametrize(
+    "record, most",
+    [
+        (f"square 1 {terms(1000)}", 4),
+        (f"square 1 {terms(200, '9' * 4000)}", 0),
+        (f"square {'x' * 7_000_000} 1", 2),
+        (f"lemma 1*{'x' * 7_000_000}", 2),
+    ],
+    ids=["products", "digits", "column", "factor"],
+)
+def test_the_rows_of_a_path_are_paid_for_before_any_is_made(record, most, certificate):
+    path = certificate(cube(4) + "x <= 1", "proof 1", *[record] * (most + 2), LEAF, version=2)
+    with pytest.raises(Rejected, match=STEPS) as error:
+        check(path)
+    assert (error.value.line, error.value.cell) == (11 + most, None)
+
+
+def test_only_the_rows_of_one_path_add_up(certificate, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STEPS", 1000)
+    costly = f"square 1 {terms(12)}"
+    halves = ["split t0 1/2", costly, LEAF, costly, LEAF]
+    assert check(certificate(cube(4) + "x <= 1", "proof 1", *halves, version=2)).cells == 2
+    with pytest.raises(Rejected, match=STEPS):
+        check(certificate(cube(4) + "x <= 1", "proof 1", costly, *halves, version=2))
+
+
 SIX = "simplices " + joined(6, " ")
 CERTIFICATES = {
     "line": (LINE, [LEAF + " " * MAX_LINE_BYTES], "limit on its length"),
@@ -221,7 +277,7 @@ def test_real_use_30_digits_in_cells_1e_20_wide(tmp_path, fast):
     prove("main", bound, method="interval", output=tmp_path / "coarse")
     with reading(tmp_path / "coarse") as reader:
         found = list(reader.leaves())
-    _, box, _, constants, _ = next(f for f in found if all(side.vertices[1][0] for side in f.cell))
+    _, box, _, constants, *_ = next(f for f in found if all(side.vertices[1][0] for side in f.cell))
     assert not any(any(y.degrees) for y in constants)
     for place, side in enumerate(box):  # constant multipliers hold on any part of their cell
         box = cell.split(box, place, side.vertices[0][1] + Fraction(1, 10**20 + 7))[0]
