@@ -3,7 +3,7 @@
 It shares no code with checker/, and is naive on purpose: no limits, no speed, short messages.
 A polynomial is a dict from monomials to non-zero Fractions. A monomial is a sorted tuple of names,
 with repeats: those of parameters, variables and coordinates alike.
-This file has version 1 and the cells of both versions. second_checker_2.py has the rest.
+This file has version 1, lemmas, squares and all cells. second_checker_2.py has the rest.
 
     python tests/checker/second_checker.py FILE [EVERY]     # with EVERY, only each EVERY-th cell
 """
@@ -407,6 +407,33 @@ def leaf_rule(cell, rows, fields, excepted):
     need(all(sigma * c < 0 for c in total.values()), "rule 4")
 
 
+# Lemmas and squares
+
+
+def sum_of_terms(model, words):
+    terms = {}
+    for word in words:
+        integer, *names = word.split("*")
+        need(re.fullmatch("-?[0-9]+", integer) and int(integer), "bad integer in a term")
+        need(all(name in model.box or name in model.variables for name in names), "bad factor")
+        need(sum(name in model.variables for name in names) <= 1, "two variables in a term")
+        need(tuple(sorted(names)) not in terms, "repeated term")
+        terms[tuple(sorted(names))] = Fraction(int(integer))
+    need(terms, "no term")
+    return terms
+
+
+def rows_of_children(model, rows, kind, fields):
+    if kind == "lemma":
+        g = sum_of_terms(model, fields)
+        return [[(Expr(scale(-1, g)), []), *rows[1:]], [*rows, (Expr(g), [])]]
+    p = sum_of_terms(model, fields[1:])
+    need(not model.has_variable(Expr(p)), "a variable in a square")
+    need(fields[0] == "1" or fields[0] in model.variables, "bad column")
+    column = ONE if fields[0] == "1" else {(fields[0],): Fraction(1)}
+    return [[*rows, (Expr(mul(p, p, column)), [])]]
+
+
 # Certificates
 
 
@@ -426,25 +453,39 @@ def root(model):
 
 def meaning(record):
     """A record of a path, with its numbers read."""
+    if record[0] in ("lemma", "square"):
+        start = 1 if record[0] == "lemma" else 2
+        terms = [word.split("*") for word in record[start:]]
+        need(all(re.fullmatch("-?[0-9]+", term[0]) for term in terms), "bad integer in a term")
+        return [*record[:start], *([int(integer), *names] for integer, *names in terms)]
     if record[0] == "simplices":
         return record
     return record[:2] + [[number(x) for x in field.split(",")] for field in record[2:]]
 
 
-def check_proof(model, rows, records, every, rule):
-    waiting, cells = [(root(model), [])], 0
+def descend(model, cell, rows, record, lemmas):
+    """Like `follow`, but each child is a cell with its rows."""
+    kind, *fields = record
+    if lemmas and kind in ("lemma", "square"):
+        return [(cell, new) for new in rows_of_children(model, rows, kind, fields)], None
+    children, leaf = follow(cell, kind, fields)
+    return [(child, rows) for child in children], leaf
+
+
+def check_proof(model, rows, records, every, rule, lemmas):
+    waiting, cells = [(root(model), rows, [])], 0
     for record in records:
         need(waiting and record, "a record too many")
         if record[0] == "part":
             steps = [step.split() for step in " ".join(record[1:]).split(";")]
             need(all(len(step) > 1 for step in steps), "a short step")
             path = [(integers(step[0]), meaning(step[1:])) for step in steps]
-            need(path == waiting[-1][1], "a part out of place")
+            need(path == waiting[-1][2], "a part out of place")
             continue
-        cell, path = waiting.pop()
-        children, leaf = follow(cell, record[0], record[1:])
+        cell, rows, path = waiting.pop()
+        children, leaf = descend(model, cell, rows, record, lemmas)
         cut = meaning(record[:3] if record[0] == "face" else record) if children else None
-        waiting += reversed([(c, [*path, ([n], cut)]) for n, c in enumerate(children)])
+        waiting += reversed([(*c, [*path, ([n], cut)]) for n, c in enumerate(children)])
         if leaf and cells % every == 0:
             rule(cell, rows, *leaf)
         cells += bool(leaf)
@@ -490,21 +531,29 @@ def read(path, witness):
 
 
 def verdict(
-    model, claimed, records, witness, bound, every, rule=leaf_rule, witness_rule=check_witness
+    model,
+    claimed,
+    records,
+    witness,
+    bound,
+    every,
+    rule=leaf_rule,
+    witness_rule=check_witness,
+    lemmas=False,
 ):
     rows = numbered_rows(model, claimed)
     if witness:
         cells, side = witness_rule(model, rows, records), -model.sense
     else:
-        cells, side = check_proof(model, rows, records, every, rule), model.sense
+        cells, side = check_proof(model, rows, records, every, rule, lemmas), model.sense
     need(bound is None or side * claimed <= side * number(bound), "a weaker claim")
     return "witness" if witness else "proof", "<=" if side > 0 else ">=", claimed, cells
 
 
 def check(path, witness=False, bound=None, every=1):
     """Return (kind, relation, bound, cells), or raise Invalid."""
-    _, claimed, lines, records = read(path, witness)
-    return verdict(Model(lines), claimed, records, witness, bound, every)
+    version, claimed, lines, records = read(path, witness)
+    return verdict(Model(lines), claimed, records, witness, bound, every, lemmas=version == "2")
 
 
 if __name__ == "__main__":

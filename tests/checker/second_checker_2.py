@@ -706,6 +706,6 @@ def check(path, witness=False, bound=None, every=1):
     """Return (kind, relation, bound, cells), or raise Invalid."""
     version, claimed, lines, records = first.read(path, witness)
     if version == "1" or (model := Model(lines)).version == 1:
-        return first.verdict(first.Model(lines), claimed, records, witness, bound, every)
+        return first.check(path, witness, bound, every)
     rules = {"rule": lambda *leaf: leaf_rule(model, *leaf), "witness_rule": check_witness}
     return first.verdict(model, claimed, records, witness, bound, every, **rules)

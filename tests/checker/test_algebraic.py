@@ -247,3 +247,9 @@ def test_a_rational_certificate_is_pinned_by_an_expression(verdict):
 def test_a_text_that_is_no_bound_is_refused(text):
     with pytest.raises(argparse.ArgumentTypeError, match="not an exact number"):
         bound_argument(text)
+
+
+@pytest.mark.parametrize("records", ["lemma 1|leaf 0:1", "square 1 1*t"])
+def test_an_algebraic_proof_has_no_lemmas_or_squares(judge, records):
+    with pytest.raises(Rejected, match="expected split or leaf or face"):
+        judge(CUBIC, "proof", f"{ROOT}|{BOUND}|{records}|{TREE}")
