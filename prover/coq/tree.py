@@ -9,13 +9,16 @@ from checker.interface import (
     Edge,
     FaceLeaf,
     Leaf,
+    Lemma,
     Reader,
     Record,
     Simplices,
     Split,
+    Square,
     reading,
 )
 from prover.coq.closings import Closings
+from prover.coq.lemmas import sum_of, variable_of
 from prover.coq.statement import Statement
 from prover.coq.words import listed, rational
 
@@ -41,6 +44,8 @@ def read_records(path: str) -> tuple[Reader, list[tuple[Cell, Record]]]:
             records.append((cell, record))
             if isinstance(record, Leaf | FaceLeaf):
                 coefficients += sum(len(y.coefficients) for y in record.multipliers)
+            elif isinstance(record, Lemma | Square):
+                coefficients += len(record.terms)
             if coefficients > MAX_COEFFICIENTS:
                 break  # a ValueError in here would come out as Rejected
     if coefficients > MAX_COEFFICIENTS:
@@ -53,8 +58,8 @@ def read_records(path: str) -> tuple[Reader, list[tuple[Cell, Record]]]:
 
 def node(closings: Closings, cell: Cell, record: Record, waiting: list[str]) -> str:
     """The tree for a record, which takes its children's names off the end of `waiting`."""
-    parameters = closings.model.parameters
-    places = {parameters[k].name: n for n, s in enumerate(cell) for k in s.parameters}
+    model = closings.model
+    places = {model.parameters[k].name: n for n, s in enumerate(cell) for k in s.parameters}
     match record:
         case Leaf(multipliers):
             return f"Leaf {closings.of(cell, multipliers)}"
@@ -77,6 +82,10 @@ def node(closings: Closings, cell: Cell, record: Record, waiting: list[str]) -> 
             return edge(places[name], i, j, (1 - share) / weight, share / weight, waiting)
         case Simplices(names):
             return joins(cell, [places[name] for name in names], waiting)
+        case Lemma(terms):
+            return f"WithLemma {sum_of(model, terms)} {waiting.pop()} {waiting.pop()}"
+        case Square(column, terms):
+            return f"WithSquare {sum_of(model, terms)} {variable_of(model, column)} {waiting.pop()}"
 
 
 def cut(how: str, parts: Sequence[str]) -> str:

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 PARTS = """
     polynomials cells charts signs tables programs witnesses quotients knowledge inequalities
-    leaves multipliers branches closings trees
+    leaves multipliers branches closings lemmas trees
 """
 IMPORTS = "Import Bool List ListNotations Lia Lra MSetPositive Psatz QArith Qreals."
 

@@ -3,31 +3,53 @@
 Inductive tree :=
   | Leaf (leaf : closing)
   | Face (place : nat) (dropped : list bool) (leaf : closing) (rest : tree)
-  | Cut (c : cut) (part : nat -> tree).
+  | Cut (c : cut) (part : nat -> tree)
+  | WithLemma (g : expr) (proof rest : tree)
+  | WithSquare (base : expr) (variable : option positive) (rest : tree).
 
 Definition among (trees : list tree) k := nth k trees (Leaf (Plain [])).
 
-Fixpoint covers (closed : closing -> region -> bool) cell (proof : tree) :=
-  match proof with
-  | Leaf leaf => closed leaf (all_of cell)
-  | Face k dropped leaf rest =>
-      closed leaf (off_face k dropped cell) &&& covers closed (on_face k dropped cell) rest
-  | Cut c part =>
-      let cells := parts c cell in
-      forallb (fun k => covers closed (nth k cells []) (part k)) (seq 0 (length cells))
-  end.
+Section Covers.
+  Variables (has_sign : positive -> bool) (closed : list inequality -> closing -> region -> bool).
 
-Lemma covers_ok closed t proof : (forall leaf r, in_region t r -> closed leaf r <> true) ->
-  forall cell, inside t cell -> covers closed cell proof <> true.
-Proof.
-  intro Closed.
-  induction proof as [leaf|k dropped leaf rest IH|c part IH]; intros cell I; cbn [covers].
-  - now apply Closed, all_of_ok.
-  - intros [Off On]%both.
-    destruct (on_or_off t k dropped cell I); [eapply Closed | eapply IH]; eauto.
-  - apply (parts_ok t c), Exists_exists in I as (piece & (k & K & <-)%(In_nth _ _ []) & I).
-    rewrite forallb_forall. intro H. apply (IH k _ I), H, in_seq. lia.
-Qed.
+  Fixpoint covers (rows : context) cell (proof : tree) :=
+    match proof with
+    | Leaf leaf => closed (scaled rows) leaf (all_of cell)
+    | Face k dropped leaf rest =>
+        closed (scaled rows) leaf (off_face k dropped cell) &&&
+        covers rows (on_face k dropped cell) rest
+    | Cut c part =>
+        let cells := parts c cell in
+        forallb (fun k => covers rows (nth k cells []) (part k)) (seq 0 (length cells))
+    | WithLemma g proof rest =>
+        covers (denying has_sign g rows) cell proof &&& covers (assuming has_sign g rows) cell rest
+    | WithSquare base variable rest =>
+        keeps_sign has_sign variable &&&
+        covers (assuming has_sign (square base variable) rows) cell rest
+    end.
+
+  Variables (t : list R) (x : positive -> R).
+  Hypothesis Signs : forall k, has_sign k = true -> 0 <= x k.
+  Hypothesis Closed :
+    forall system leaf r, solved t system -> in_region t r -> closed system leaf r <> true.
+
+  Lemma covers_ok proof :
+    forall rows cell, all_hold t x rows -> inside t cell -> covers rows cell proof <> true.
+  Proof.
+    induction proof as [leaf|k dropped leaf rest IH|c part IH|g proof IHp rest IH|base v rest IH];
+      intros rows cell Hold I; pose proof (proj2 Hold) as Solved; cbn [covers].
+    - now apply Closed, all_of_ok.
+    - intros [Off On]%both.
+      destruct (on_or_off t k dropped cell I); [eapply Closed | eapply IH]; eauto.
+    - apply (parts_ok t c), Exists_exists in I as (piece & (k & K & <-)%(In_nth _ _ []) & I).
+      rewrite forallb_forall. intro H. apply (IH k _ _ Hold I), H, in_seq. lia.
+    - intros [Proved Used]%both. destruct (Rle_or_lt 0 (eval t x g)).
+      + revert Used. apply IH; trivial. now apply assuming_ok.
+      + revert Proved. apply IHp; trivial. now apply denying_ok.
+    - intros [Sign%(square_ok _ t x Signs base) Used]%both.
+      revert Used. apply IH; trivial. now apply assuming_ok.
+  Qed.
+End Covers.
 
 Definition side k (r : range) :=
   match r with
@@ -80,10 +102,10 @@ Qed.
 Definition check_proof p a b proof :=
   let denial : list row := ([], Gt a b) :: ([], Gt (Int 1) (Int 0)) :: rows p in
   let has_sign := listed (signs p) in
-  let system := with_whole_columns (flat_map (from_row has_sign) denial) in
-  let closed leaf r :=
+  let at_root := context_of (flat_map (from_row has_sign) denial) in
+  let closed system leaf r :=
     on_region (length (ranges p)) (fun f => succeeds has_sign denial system r f ignorance leaf) r in
-  covers closed (box 0 (ranges p)) proof.
+  covers has_sign closed at_root (box 0 (ranges p)) proof.
 
 Theorem proof_sound p a b proof t x :
   feasible p t x -> check_proof p a b proof = true -> eval t x a <= eval t x b.
@@ -92,9 +114,9 @@ Proof.
   pose proof (listed_ok _ _ Signs) as Listed. destruct (box_ok _ _ Box []) as [N I].
   assert (Denial : Forall (holds t x) (([], Gt a b) :: ([], Gt (Int 1) (Int 0)) :: rows p)).
   { constructor; [exact Beyond | constructor; [exact Rlt_0_1 | exact Rows]]. }
-  revert H. unfold check_proof. rewrite N. apply (covers_ok _ t); trivial.
-  intros leaf r Region (l & f & F & H)%(on_region_ok _ _ _ Region). revert H.
-  apply (succeeds_ok _ t l x); trivial; [|repeat constructor].
-  apply (with_whole_columns_ok t x), Forall_flat_map. revert Denial. apply Forall_impl.
-  intro. now apply from_row_ok.
+  revert H. unfold check_proof. rewrite N. apply (covers_ok _ _ t x); trivial.
+  - intros system leaf r Solved Region (l & f & F & H)%(on_region_ok _ _ _ Region). revert H.
+    apply (succeeds_ok _ t l x); trivial. repeat constructor.
+  - apply context_of_ok, Forall_flat_map. revert Denial. apply Forall_impl.
+    intro. now apply from_row_ok.
 Qed.
