@@ -45,7 +45,7 @@ def decide(known: Known, true: bool, limit: float) -> Outcome:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=10_000, help="the first seed")
+    parser.add_argument("--first", type=int, default=30_000, help="the first seed")
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--limit", type=float, default=10, help="CPU seconds for each side")
     args = parser.parse_args()

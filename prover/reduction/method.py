@@ -22,7 +22,7 @@ from prover.reduction.problem import Budget, Outcome, Problem
 from prover.reduction.squares import by_squares
 from prover.writer import record_text
 
-FEWEST_PARAMETERS = 4  # with fewer, the product of the blocks' cells is small
+FEW_PARAMETERS, FEW_CELLS = 3, 48  # on so few, cutting the box is often enough
 MOST_CELLS = 3000  # in the attempt, which no checkpoint saves and no other worker shares
 
 
@@ -41,7 +41,10 @@ class Reducing(Bernstein):
 
 def reduced(structure: Structure, budget: Budget) -> Outcome:
     problem = Problem.of(structure.model, structure.bound)
-    if len(structure.varying) >= FEWEST_PARAMETERS and (blocks := blocks_of(problem)):
+    if blocks := blocks_of(problem):
+        few = len(structure.varying) <= FEW_PARAMETERS
+        if few and (plain := problem.search(budget, FEW_CELLS)).decided:
+            return plain
         outcome = Decomposition(problem, blocks, budget).decide()
         if outcome.decided:
             return outcome
