@@ -35,6 +35,7 @@ from prover.search.subtree import (
     burst,
     cell_at,
     prepared,
+    turns,
 )
 from prover.writer import certify, member, part_line, record_text, text_of
 
@@ -142,19 +143,20 @@ async def envoy(expected: str, task: bytes = b"") -> tuple[str, str, bytes]:
 
 def grow(plan: Plan, task: Task) -> tuple[Growth, float]:
     """This and `check_part` return an answer, and the seconds that it takes."""
-    tree, spent, subtrees = tree_of(plan), 0.0, []
+    tree, spent = tree_of(plan), 0.0
+    subtrees: list[Subtree] = []
     budget = task.seconds * plan.scale
-    for start in task.cells:
+    for start, once in turns(task, subtrees):
         pending, size = [(start.key, tree.open.pop(start.key))], 0.0
-        opening = len(start.key) < OPENING
+        once |= len(start.key) < OPENING
         while pending:
             key, node = pending.pop()
             seconds, length = tree.totals[node]
-            if opening or spent + seconds > budget:  # else all its bursts fit in this task
+            if once or spent + seconds > budget:  # else all its bursts fit in this task
                 seconds, length, _ = tree.trace.bursts[node.burst]
                 pending += [(key + way, child) for way, child in reversed(tree.left(node))]
             spent, size = spent + seconds, size + length / plan.scale
-            if opening or spent >= budget:
+            if once or spent >= budget:
                 break
         tree.open.update(pending)
         left = [cell_below(start, key) for key, _ in reversed(pending)]

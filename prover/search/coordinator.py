@@ -20,9 +20,10 @@ from prover.search.workers import Flight, Workers, WorkersLost
 
 REPORT_SECONDS, REPORTED_CELLS = 0.25, 2000  # a report on more open cells is that much rarer
 SHORTEST_TASK, LONGEST_TASK = 0.2, 60.0
-TASKS_A_SECOND = 50  # that a cluster's scheduler is asked to handle, or about so
+TASKS_A_SECOND = 60  # that a cluster's scheduler is asked to handle, or about so
 TASKS_IN_A_RUN = 200  # a task lasts at least the run so far, divided by this
-MOST_GIVEN_AWAY = 2  # cells of one bundle that go to idle workers at a time
+MOST_SHARES = 4  # into which one bundle is dealt, if workers are idle
+WIDEST = 32  # open cells that a task makes sure of, on a large cluster
 
 
 class Progress(NamedTuple):
@@ -112,29 +113,32 @@ class Search:
         while self.waiting and self.matters(self.waiting[0].rank) and self.workers.room() > 0:
             left = self.patience()
             cells = [cell for cell in heapq.heappop(self.waiting).cells if self.matters(cell.rank)]
-            idle = self.workers.room() - len(self.waiting) - 1
-            for _ in range(min(idle, MOST_GIVEN_AWAY, len(cells) - 1)):
-                largest = min(cells, key=lambda cell: len(cell.key))
-                cells.remove(largest)
-                self.submit([largest], left, max_cells)
-            self.submit(cells, left, max_cells)
+            wanted = self.workers.room() - len(self.waiting)
+            smallest = max(1, self.width() // (2 * MOST_SHARES))
+            shares = max(1, min(wanted, MOST_SHARES, 1 + len(cells) // smallest, len(cells)))
+            for first in range(shares):
+                self.submit(cells[first::shares], left, max_cells)
+
+    def width(self) -> int:
+        return min(WIDEST, self.workers.threads() // 4)
 
     def submit(self, cells: list[OpenCell], left: float, max_cells: int) -> None:
         """Tasks grow with the number of busy workers and with the run, and end before the limit."""
         busy = min(len(self.flight.labels), self.workers.threads())
         age = time.monotonic() - self.started
         seconds = min(max(busy / TASKS_A_SECOND, age / TASKS_IN_A_RUN), LONGEST_TASK, left / 4)
-        task = Task(self.job, cells, max(seconds, SHORTEST_TASK), max_cells)
+        width = self.width() if len(cells[0].key) >= OPENING else 0
+        task = Task(self.job, cells, max(seconds, SHORTEST_TASK), max_cells, width)
         self.flight.start(Bundle(cells[0].rank, cells), grow, task)
 
     def absorb(self, bundle: Bundle, growth: Growth) -> None:
-        if not answers(growth, bundle):
+        left = left_open(growth, bundle)
+        if left is None:
             raise WorkersLost("a worker returned a malformed result")
         self.log.add(growth.subtrees)
         if growth.halt and self.matters(growth.halt.rank):
             self.halt = growth.halt
-        opened = [cell for subtree in growth.subtrees for cell in subtree.left]
-        self.queue([*opened, *bundle.cells[len(growth.subtrees) :]])
+        self.queue(left)
 
     def queue(self, cells: Iterable[OpenCell]) -> None:
         """The cells of the opening go out one by one, and the others together."""
@@ -170,13 +174,16 @@ class Search:
         )
 
 
-def answers(growth: Growth, bundle: Bundle) -> bool:
-    """Whether a result has the shape of an answer to its task. Only the checker judges truth."""
+def left_open(growth: Growth, bundle: Bundle) -> list[OpenCell] | None:
+    """The cells that a task leaves open, or None unless its result has the shape of an answer.
+    Only the checker judges truth."""
     if not isinstance(growth, Growth) or not (growth.subtrees or growth.halt):
-        return False
-    keys = [subtree.key for subtree in growth.subtrees]
-    return keys == [cell.key for cell in bundle.cells[: len(keys)]] and all(
-        len(cell.key) > len(subtree.key) and cell.key[: len(subtree.key)] == subtree.key
-        for subtree in growth.subtrees
-        for cell in subtree.left
-    )
+        return None
+    cells = {cell.key: cell for cell in bundle.cells}
+    for subtree in growth.subtrees:
+        depth = len(subtree.key)
+        below = all(len(c.key) > depth and c.key[:depth] == subtree.key for c in subtree.left)
+        if not below or cells.pop(subtree.key, None) is None:
+            return None
+        cells.update((cell.key, cell) for cell in subtree.left)
+    return list(cells.values())

@@ -8,7 +8,7 @@ So the tree is the same however the bursts are shared out, and after any interru
 import math
 import threading
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache, partial
@@ -114,12 +114,17 @@ class Halt(NamedTuple):
 
 
 class Task(NamedTuple):
-    """Grow these cells in turn, until a burst ends past one of the two limits."""
+    """Grow these cells in turn, until a burst ends past one of the two limits.
+
+    First the largest get one burst each, until `width` cells are open. Cells of about one size are
+    then left over, which share out evenly. Depth first, one would hold most of the work.
+    """
 
     job: Job
     cells: Sequence[OpenCell]
     seconds: float
     max_cells: int
+    width: int = 0
 
 
 class Growth(NamedTuple):
@@ -205,15 +210,27 @@ def burst(model: Model, method: Method, cell: Cell, start: OpenCell) -> Burst | 
     return done
 
 
+def turns(task: Task, grown: list[Subtree]) -> Iterator[tuple[OpenCell, bool]]:
+    """The next cell to grow, and whether by one burst only. The caller appends to `grown`."""
+    cells = list(task.cells)
+    while cells and len(cells) < task.width:
+        largest = min(cells, key=lambda cell: len(cell.key))
+        cells.remove(largest)
+        yield largest, True
+        cells += grown[-1].left
+    for cell in sorted(cells, key=lambda cell: cell.rank):
+        yield cell, False
+
+
 def grow(task: Task) -> Growth:
     """Do a task. It always makes at least one burst."""
     model, method = prepared(task.job)
     pause = clock.Deadline.after(task.seconds)
     subtrees: list[Subtree] = []
     max_cells, max_bytes = task.max_cells, MAX_TEXT_BYTES
-    for start in task.cells:
+    for start, once in turns(task, subtrees):
         with np.errstate(all="ignore"):
-            subtree, halt = follow(model, method, start, pause, max_cells, max_bytes)
+            subtree, halt = follow(model, method, start, pause, 0 if once else max_cells, max_bytes)
         if subtree.size:
             subtrees.append(subtree)
         max_cells, max_bytes = max_cells - subtree.examined, max_bytes - subtree.size

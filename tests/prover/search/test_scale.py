@@ -55,11 +55,12 @@ def shuffled(monkeypatch):
     """Five workers whose tasks end at random points, and so come back in any order."""
     rng = random.Random(0)
 
+    def varied(task):
+        return task._replace(max_cells=rng.choice([1, 50]), width=rng.choice([0, 6]))
+
     def start():
         monkeypatch.setattr(session, "local", lambda jobs: closing(Threads(5)))
-        monkeypatch.setattr(
-            coordinator, "grow", lambda task: grow(task._replace(max_cells=rng.choice([1, 50])))
-        )
+        monkeypatch.setattr(coordinator, "grow", lambda task: grow(varied(task)))
 
     return start
 
