@@ -13,7 +13,7 @@ from checker.reader import Reader, fields_of, in_memory, is_compressed, lines_of
 from checker.records import KINDS, Leaf, read_record
 from checker.walk import CellPath, Walk
 
-# Each marked part of a compressed file is a gzip member named "part", with this header.
+# Each marked part of a compressed file begins with this header of a gzip member named "part".
 MEMBER_MARK = b"\x1f\x8b\x08\x08\x00\x00\x00\x00\x00\xffpart\x00"
 LINE_MARK = b"\npart "
 BLOCK_BYTES = 1 << 20

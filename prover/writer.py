@@ -160,7 +160,7 @@ def certify_parts(
     """The same for a large proof, whose records come as `member` makes them. `first` is the text
     with which they begin."""
     with staging(path) as draft:
-        with draft.open("wb") as file:
+        with draft.open("wb", buffering=1 << 20) as file:
             file.write(member(text_of(header("proof", model, bound, first)), compressed(path)))
             file.writelines(parts)
             file.write(member(b"end\n", compressed(path)))

@@ -5,7 +5,7 @@ records' text, so the parts do not depend on which worker grew what.
 """
 
 from base64 import b64decode
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -45,38 +45,37 @@ def conclude(job: Job, log: Checkpoint, workers: Workers, path: File, how: Check
         how = Checking(fast=how.fast)
     try:
         if log.size < SMALL_PROOF_BYTES:
-            text = b"".join(inflated(b64decode(entry["text"])) for entry in log.entries())
+            text = b"".join(inflated(log.text(subtree)) for subtree in log.stored())
             lines = text.decode("ascii", "replace").splitlines()
             return certify(path, "proof", log.model, job.limit, lines, *how)
         size = min(max(SMALLEST_PART, log.size // USUAL_PARTS), LARGEST_PART)
-        pieces = in_parts(log.entries(), size, compressed(path))
-        first = inflated(b64decode(next(log.entries())["text"])).decode("ascii", "replace")
+        pieces = in_parts(log, size, compressed(path))
+        first = inflated(log.text(next(log.stored()))).decode("ascii", "replace")
         return certify_parts(path, log.model, job.limit, first, pieces, *how)
     except Rejected:
-        faulty = [
-            key for key in workers.spread(partial(fault, job), log.entries()) if key is not None
-        ]
+        blamed = workers.spread(partial(fault, job), map(log.entry, log.stored()))
+        faulty = [key for key in blamed if key is not None]
         log.forget(faulty or [()])
         raise
 
 
-def in_parts(entries: Iterable[dict[str, Any]], size: int, compress: bool) -> Iterator[bytes]:
+def in_parts(log: Checkpoint, size: int, compress: bool) -> Iterator[bytes]:
     """The records' bytes in the file. A `part` line precedes the first burst that begins in each
     stretch of so many bytes of text, except at the root."""
-    stored = bytes if compress else inflated
+    filed = bytes if compress else inflated
     offset, next_part = 0, size
-    for entry in entries:
-        text = b64decode(entry["text"])
-        if offset + entry["size"] <= next_part:
-            offset += entry["size"]
-            yield stored(text)
+    for subtree in log.stored():
+        text = log.text(subtree)
+        if offset + subtree.size <= next_part:
+            offset += subtree.size
+            yield filed(text)
             continue
-        for burst in unpack(text, b64decode(entry["contents"])):
+        for burst in unpack(text, b64decode(log.entry(subtree)["contents"])):
             if offset >= next_part:
                 next_part = (offset // size + 1) * size
                 yield member(burst.part, compress, marked=True)
             offset += burst.size
-            yield stored(burst.member)
+            yield filed(burst.member)
 
 
 def fault(job: Job, entry: dict[str, Any]) -> Key | None:

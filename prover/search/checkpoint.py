@@ -12,7 +12,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from checker import Rejected, parse_model
 from checker.interface import Model, read_record
@@ -25,6 +25,17 @@ from prover.writer import part_line, path_below
 FIRST_LINE = b"factorproof checkpoint 2\n"
 OLD_FIRST_LINE = b"factorproof checkpoint 1\n"
 MALFORMED = (ValueError, TypeError, KeyError, AttributeError, ArithmeticError, Rejected)
+TEXT_FIELD = b'"text":"'
+
+
+class Stored(NamedTuple):
+    """Where a subtree is in the log."""
+
+    offset: int  # of its line
+    length: int
+    text_offset: int  # of its text, in base64
+    text_length: int
+    size: int  # of its records
 
 
 class Checkpoint:
@@ -38,7 +49,8 @@ class Checkpoint:
         # Where each subtree is in the log. A database without a name spills to a temporary file.
         self.index = sqlite3.connect("", check_same_thread=False)
         try:
-            self.index.execute("CREATE TABLE tree (key PRIMARY KEY, offset, length) WITHOUT ROWID")
+            columns = ", ".join(Stored._fields)
+            self.index.execute(f"CREATE TABLE tree (key PRIMARY KEY, {columns}) WITHOUT ROWID")
             self.begin({"model": model.text, **settings}, resume)
             self.replay()
         except BaseException:
@@ -107,16 +119,18 @@ class Checkpoint:
                 if "note" in entry:
                     self.note = entry["note"]
                 elif entry and (cell := self.open.get(tuple(entry["key"]))):
-                    self.graft(subtree_of(entry, cell.path), offset, len(line))
+                    self.graft(subtree_of(entry, cell.path), offset, line)
             except MALFORMED:
                 break
             self.end = offset + len(line)
         self.file.cut(self.end)
 
-    def graft(self, subtree: Subtree, offset: int, length: int) -> None:
+    def graft(self, subtree: Subtree, offset: int, line: bytes) -> None:
+        begin = line.index(TEXT_FIELD) + len(TEXT_FIELD)
+        length = line.index(b'"', begin) - begin
+        row = sortable(subtree.key), offset, len(line), offset + begin, length, subtree.size
         try:
-            row = sortable(subtree.key), offset, length
-            self.index.execute("INSERT INTO tree VALUES (?, ?, ?)", row)
+            self.index.execute("INSERT INTO tree VALUES (?, ?, ?, ?, ?, ?)", row)
         except sqlite3.OperationalError as error:
             raise OSError(f"a temporary file in {tempfile.gettempdir()}: {error}") from None
         del self.open[subtree.key]
@@ -129,7 +143,7 @@ class Checkpoint:
         lines = [encode(entry_of(subtree)) for subtree in subtrees]
         self.file.write(self.end, b"".join(lines))
         for subtree, line in zip(subtrees, lines, strict=True):
-            self.graft(subtree, self.end, len(line))
+            self.graft(subtree, self.end, line)
             self.end += len(line)
 
     def write_note(self, note: Any) -> None:
@@ -142,10 +156,17 @@ class Checkpoint:
         for (key,) in self.index.execute("SELECT key FROM tree"):
             yield struct.unpack(f">{len(key) // 4}I", key)
 
-    def entries(self) -> Iterator[dict[str, Any]]:
-        """The subtrees as they are stored, in the certificate's order."""
-        for offset, length in self.index.execute("SELECT offset, length FROM tree ORDER BY key"):
-            yield self.file.entry(offset, length)
+    def stored(self) -> Iterator[Stored]:
+        """The subtrees, in the certificate's order."""
+        columns = ", ".join(Stored._fields)
+        return map(Stored._make, self.index.execute(f"SELECT {columns} FROM tree ORDER BY key"))
+
+    def entry(self, subtree: Stored) -> dict[str, Any]:
+        return dict(decode(self.file.read(subtree.offset, subtree.length)))
+
+    def text(self, subtree: Stored) -> bytes:
+        """Its packed records. A large proof has too many subtrees to parse each one's line."""
+        return b64decode(self.file.read(subtree.text_offset, subtree.text_length))
 
     def forget(self, keys: Iterable[Key]) -> None:
         """Strike out these subtrees, and so all below them. Their cells are open again."""

@@ -41,8 +41,7 @@ class LogFile:
 
     def start(self, length: int) -> bytes:
         """The first bytes. On Windows the lock keeps every other handle from reading them."""
-        self.file.seek(0)
-        return self.file.read(length) or b""
+        return self.read(0, length)
 
     def lines(self, offset: int) -> Iterator[tuple[int, bytes]]:
         """Each line from here on, with its offset."""
@@ -53,9 +52,9 @@ class LogFile:
             yield offset, line
             offset += len(line)
 
-    def entry(self, offset: int, length: int) -> Any:
+    def read(self, offset: int, length: int) -> bytes:
         self.file.seek(offset)
-        return decode(self.file.read(length) or b"")
+        return self.file.read(length) or b""
 
     def write(self, offset: int, data: bytes) -> None:
         with self.naming():

@@ -14,7 +14,7 @@ import psutil
 
 from checker import processes
 from factorproof.cli import main
-from prover.search import assembly, logfile
+from prover.search import assembly, checkpoint, logfile
 
 TINY_PARTS = {"SMALL_PROOF_BYTES": 0, "SMALLEST_PART": 500, "LEAVES_WORTH_A_POOL": 0}
 
@@ -38,7 +38,7 @@ if __name__ == "__main__":
     vars(assembly).update(TINY_PARTS)
     stages = {
         "search": (logfile.LogFile, "write"),
-        "writing": (logfile.LogFile, "entry"),
+        "writing": (checkpoint.Checkpoint, "text"),
         "check": (processes.Child, "call"),
     }
     kill_at(*stages[stage], int(step))
