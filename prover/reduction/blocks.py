@@ -7,7 +7,7 @@ block's own, and matters to the rest only through the objective. Any other varia
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from checker.interface import ONE, Polynomial, Row
+from checker.interface import Polynomial, Row
 from prover.analysis.structure import components, involved
 from prover.reduction.problem import Derived, Problem
 
@@ -17,7 +17,7 @@ class Block(NamedTuple):
     rows: tuple[Derived, ...]  # those that have these parameters
     reach: set[int]  # the columns of every group that it touches
     share: Row  # of the objective: the terms with its parameters or its own variables
-    links: list[Row]  # x and -x, for each link in its rows
+    links: list[int]  # the columns of the links in its rows
 
 
 def parameters_of(row: Row) -> set[int]:
@@ -68,6 +68,6 @@ def blocks_of(problem: Problem) -> list[Block]:
     for n, parameters in enumerate(classes):
         shared = set().union(*reaches[:n], *reaches[n + 1 :])
         share = terms_in(goal, parameters, reaches[n] - shared)
-        links = [Row({x: sign}) for x in sorted(touched[n] & shared) for sign in (ONE, -ONE)]
+        links = sorted(touched[n] & shared)
         blocks.append(Block(parameters, rows[n], reaches[n], share, links))
     return blocks

@@ -123,7 +123,10 @@ class Decomposition:
         waiting = [
             Target(n, form, form is block.share)
             for n, block in enumerate(self.blocks)
-            for form in (*block.links, block.share)
+            for form in (
+                *(Row({x: sign}) for x in block.links for sign in (ONE, -ONE)),
+                block.share,
+            )
             if form.top
         ]
         chosen: list[Proposal] = []

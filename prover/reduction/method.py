@@ -16,13 +16,14 @@ from prover.analysis.point import refutation
 from prover.analysis.structure import Structure
 from prover.methods.bernstein.method import Bernstein
 from prover.methods.step import Step
-from prover.reduction.blocks import blocks_of
+from prover.reduction.blocks import Block, blocks_of
 from prover.reduction.lemmas import Decomposition
 from prover.reduction.problem import Budget, Outcome, Problem
 from prover.reduction.squares import by_squares
 from prover.writer import record_text
 
 FEW_PARAMETERS, FEW_CELLS = 3, 48  # on so few, cutting the box is often enough
+MOST_LINKS = 16  # of a block. More carry trade-offs that a bound on each would lose.
 MOST_CELLS = 3000  # in the attempt, which no checkpoint saves and no other worker shares
 
 
@@ -39,9 +40,15 @@ class Reducing(Bernstein):
         return super().decide(cell, depth)._replace(examined=budget.spent + 1)
 
 
+def is_promising(structure: Structure, blocks: list[Block]) -> bool:
+    """Whether several blocks need cuts, and few variables link them."""
+    varying = sum(not block.parameters.isdisjoint(structure.varying) for block in blocks)
+    return varying > 1 and all(len(block.links) <= MOST_LINKS for block in blocks)
+
+
 def reduced(structure: Structure, budget: Budget) -> Outcome:
     problem = Problem.of(structure.model, structure.bound)
-    if blocks := blocks_of(problem):
+    if is_promising(structure, blocks := blocks_of(problem)):
         few = len(structure.varying) <= FEW_PARAMETERS
         if few and (plain := problem.search(budget, FEW_CELLS)).decided:
             return plain

@@ -9,8 +9,12 @@ import pytest
 
 from checker import check, parse_model
 from checker.interface import Polynomial, total
+from lp_models import load
 from prover import prove, solve, value
+from prover.analysis.structure import Structure
 from prover.reduction import method
+from prover.reduction.blocks import blocks_of
+from prover.reduction.problem import Problem
 from prover.reduction.squares import squares_of
 from prover.search import assembly
 
@@ -94,6 +98,13 @@ def test_lemmas_that_lose_too_much_give_way_to_cells(tmp_path):
     text = f"{SIDES}; var x, y, z; x <= a; y <= 1 - a; z <= (x + y)*b*c*d; maximize z"
     assert prove(model(text), "1.1", output=tmp_path / "c").status == "proved"
     assert "lemma" not in records(tmp_path / "c")
+
+
+@pytest.mark.parametrize("name", ["main", "soft-2-1"], ids=["a loose parameter", "many links"])
+def test_no_time_is_spent_on_blocks_that_cannot_pay(name):
+    structure = Structure(load(name), Fraction(2))
+    blocks = blocks_of(Problem.of(structure.model, structure.bound))
+    assert len(blocks) == 2 and not method.is_promising(structure, blocks)
 
 
 def test_a_spent_budget_gives_way_to_cells(monkeypatch, tmp_path):
