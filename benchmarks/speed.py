@@ -59,7 +59,7 @@ def quick() -> None:
 
 
 def interval() -> None:
-    beside_release("prove", "main", "--bound", "1.3371", "--method", "interval")
+    beside_release("prove", "main", "--bound", "1.3371", "--method", "interval", repeats=3)
 
 
 def layers() -> None:

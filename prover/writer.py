@@ -25,7 +25,6 @@ from checker.interface import (
     Split,
     Square,
     Term,
-    as_cut,
 )
 from checker.limits import MAX_DIGITS
 from lp_models.atomic import staging
@@ -90,9 +89,9 @@ def joined(numbers: Iterable[int]) -> str:
     return ",".join(map(str, numbers))
 
 
-def path_below(path: str, record: Record, child: int) -> str:
-    """The text of a path with one more step."""
-    return f"{path}{'; ' if path else ''}{child} {record_text(as_cut(record))}"
+def path_below(path: str, cut: str, child: int) -> str:
+    """The text of a path with one more step. `cut` is a record without its multipliers."""
+    return f"{path}; {child} {cut}" if path else f"{child} {cut}"
 
 
 def part_line(path: str) -> str:

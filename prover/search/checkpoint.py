@@ -15,12 +15,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from checker import Rejected, parse_model
-from checker.interface import Model, read_record
+from checker.interface import Model, as_cut, read_record
 from lp_models.atomic import replacing
 from prover.search.logfile import STRUCK_OUT, LogFile, decode, encode
 from prover.search.packing import Written, pack
 from prover.search.subtree import ROOT, Key, OpenCell, Subtree, steps_of
-from prover.writer import part_line, path_below
+from prover.writer import part_line, path_below, record_text
 
 FIRST_LINE = b"factorproof checkpoint 2\n"
 OLD_FIRST_LINE = b"factorproof checkpoint 1\n"
@@ -225,7 +225,9 @@ def old_subtrees(lines: Iterable[bytes]) -> Iterator[Subtree]:
             for steps, excess, share in tasks:
                 path = at.path
                 for cut, child in steps:
-                    path = path_below(path, read_record(cut.split()), int(child))
+                    path = path_below(
+                        path, record_text(as_cut(read_record(cut.split()))), int(child)
+                    )
                 left.append(open_cell(path, min(at.excess, excess), at.share * share))
             packed = pack([Written(part_line(at.path).encode(), text.encode())])
             subtree = Subtree(at.key, *packed, len(text), left, int(examined), int(closed))

@@ -24,6 +24,7 @@ from checker.interface import (
     Leaf,
     Model,
     Record,
+    as_cut,
     children,
     read_path,
     root,
@@ -204,8 +205,11 @@ def burst(model: Model, method: Method, cell: Cell, start: OpenCell) -> Burst | 
         if not record or len(at.key) >= MAX_DEPTH:
             return Halt(start.rank, done.examined, stuck=at._replace(excess=excess))
         done.records.append(record)
+        if not parts:
+            continue
+        cut = record_text(as_cut(record))
         for n, share in reversed(list(enumerate(geometry.shares(record, parts, cell)))):
-            path = path_below(at.path, record, n)
+            path = path_below(at.path, cut, n)
             done.pending.append((parts[n], OpenCell(path, (*at.key, n), excess, at.share * share)))
     return done
 
