@@ -225,9 +225,8 @@ def old_subtrees(lines: Iterable[bytes]) -> Iterator[Subtree]:
             for steps, excess, share in tasks:
                 path = at.path
                 for cut, child in steps:
-                    path = path_below(
-                        path, record_text(as_cut(read_record(cut.split()))), int(child)
-                    )
+                    record = as_cut(read_record(cut.split()))
+                    path = path_below(path, record_text(record), int(child))
                 left.append(open_cell(path, min(at.excess, excess), at.share * share))
             packed = pack([Written(part_line(at.path).encode(), text.encode())])
             subtree = Subtree(at.key, *packed, len(text), left, int(examined), int(closed))
