@@ -6,6 +6,8 @@ from bisect import bisect_left
 from math import prod
 from pathlib import Path
 
+import pytest
+
 from checker import Rejected, check, parse_model
 from checker.interface import children, exponents_in_order, read_record, reading, root
 
@@ -42,6 +44,7 @@ def test_the_stored_proofs_and_forgeries(verdicts):
     assert [path.name for path in forged if found[path]] == []
 
 
+@pytest.mark.slow
 def test_corrupted_multipliers(tmp_path, verdicts):
     text, rng = (CERTIFICATES / "low-s0.cert").read_text(), random.Random(8)
     numbers = list(re.compile(r"(?<=[:,])\d+(?=[, \n])").finditer(text, text.index("\nleaf")))
@@ -91,6 +94,7 @@ def random_tree(rng, model, depth):
     return before, cell, after
 
 
+@pytest.mark.slow
 def test_the_least_multiplier_that_closes_a_random_cell(certificate, verdicts):
     """One less must fail, so the two agree on every vertex and on the order of coefficients."""
     rng, model, paths = random.Random(3), parse_model(SPACE), []

@@ -17,6 +17,7 @@ def run(capsys, *arguments):
 
 
 @pytest.mark.usefixtures("coqc")
+@pytest.mark.slow
 def test_the_theorems_assume_only_the_reals(fixtures, tmp_path, capsys):
     proof = shutil.copy(fixtures / "proof.cert", tmp_path / "2 bounds-crossing.cert")
     code, output = run(capsys, tmp_path / "out", proof, "--witness", fixtures / "witness.cert")

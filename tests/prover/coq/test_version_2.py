@@ -17,6 +17,7 @@ def without_library(source):
     return before[before.index("(** * The model") :] + after
 
 
+@pytest.mark.slow
 def test_the_stored_proofs_and_witnesses_compile(complaint):
     sources = [coq_source(path, path.with_suffix(".witness")) for path in PROOFS]
     start = sources[0][: sources[0].index("(** * The model")] + library()

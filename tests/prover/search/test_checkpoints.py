@@ -31,6 +31,7 @@ def test_simplices_and_witnesses_are_the_same_too(bound, tmp_path):
     assert (tmp_path / "1.gz").read_bytes() == (tmp_path / "2.gz").read_bytes()
 
 
+@pytest.mark.slow
 def test_sigkill_at_several_moments(long_run, launch, until, logged, tmp_path):
     out, log = tmp_path / "c", tmp_path / "c.checkpoint"
     kept = b""

@@ -50,6 +50,7 @@ def listeners(process):
     return {c.laddr.ip for c in connections if c.status == psutil.CONN_LISTEN}
 
 
+@pytest.mark.slow
 def test_a_worker_dies_and_the_certificate_is_the_same(
     cluster, long_run, launch, until, logged, tmp_path
 ):
