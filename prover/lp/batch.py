@@ -59,9 +59,9 @@ def tableaux(cost: Floats, A: Floats, rhs: Floats, bases: Indices) -> Floats:
     reduced costs, and then those costs shifted so that none is negative."""
     count, m, n = A.shape
     each = np.arange(count)[:, None]
-    T = np.zeros((count, m + 2, n + m + 1))
-    T[:, :m, :n], T[:, :m, n:-1], T[:, :m, -1], T[:, m, :n] = A, np.eye(m), rhs, cost
-    T[:, :m] = np.linalg.inv(T[each, :m, bases].transpose(0, 2, 1)) @ T[:, :m]
+    rows, T = np.empty((count, m, n + m + 1)), np.zeros((count, m + 2, n + m + 1))
+    rows[:, :, :n], rows[:, :, n:-1], rows[:, :, -1], T[:, m, :n] = A, np.eye(m), rhs, cost
+    np.matmul(np.linalg.inv(rows[each, :, bases].transpose(0, 2, 1)), rows, out=T[:, :m])
     T[:, m] -= (T[each, m, bases][:, None, :] @ T[:, :m])[:, 0]
     T[:, m + 1] = np.abs(T[:, m])
     return T

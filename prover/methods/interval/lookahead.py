@@ -8,12 +8,15 @@ from collections.abc import Callable
 from functools import lru_cache
 from itertools import product
 
+import numpy as np
+
 from checker.interface import Cell, Simplex, split
 from prover.lp.float_lp import Indices
 from prover.lp.rationals import middle
 from prover.methods.interval.relaxation import Relaxation, Verdict
 
-AT_ONCE = 32  # cells: more would make arrays that the allocator has to fetch afresh each time
+AT_ONCE = 128  # cells
+WORKSPACE_BYTES = 1 << 24  # more than the arrays of one batch take
 
 
 @lru_cache(maxsize=1024)
@@ -35,6 +38,9 @@ class Lookahead:
         self, relaxation: Relaxation, margin: float, foreseen: Callable[[Cell, Verdict], list[int]]
     ) -> None:
         self.relaxation, self.margin, self.foreseen = relaxation, margin, foreseen
+        # Once it has freed a block this large, glibc keeps that much instead of returning it to
+        # the system after every batch. Fetching it again would take a tenth of the search.
+        np.empty(WORKSPACE_BYTES, np.uint8)
         self.restart()
 
     def restart(self) -> None:
