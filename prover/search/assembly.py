@@ -4,10 +4,11 @@ A large proof is marked into parts. Part k holds the bursts that begin in the k-
 records' text, so the parts do not depend on which worker grew what.
 """
 
-from base64 import b64decode
 from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
+
+from pybase64 import b64decode
 
 from checker import Claim, Rejected
 from checker.interface import (

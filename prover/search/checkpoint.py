@@ -7,12 +7,13 @@ place of an open cell, or a note of `solve`. docs/guide/cluster.md gives the for
 import sqlite3
 import struct
 import tempfile
-from base64 import b64decode, b64encode
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from pybase64 import b64decode, b64encode
 
 from checker import Rejected, parse_model
 from checker.interface import Model, as_cut, read_record
@@ -103,7 +104,7 @@ class Checkpoint:
         lines = (line for _, line in self.file.lines(len(OLD_FIRST_LINE) + len(job)))
         with replacing(self.path) as new:
             new.write(FIRST_LINE + job)
-            new.writelines(encode(entry_of(subtree)) for subtree in old_subtrees(lines))
+            new.writelines(map(line_of, old_subtrees(lines)))
             self.file.close()
         self.file = LogFile(self.path)
 
@@ -140,7 +141,7 @@ class Checkpoint:
         self.size += subtree.size
 
     def add(self, subtrees: Sequence[Subtree]) -> None:
-        lines = [encode(entry_of(subtree)) for subtree in subtrees]
+        lines = list(map(line_of, subtrees))
         self.file.write(self.end, b"".join(lines))
         for subtree, line in zip(subtrees, lines, strict=True):
             self.graft(subtree, self.end, line)
@@ -166,7 +167,7 @@ class Checkpoint:
 
     def text(self, subtree: Stored) -> bytes:
         """Its packed records. A large proof has too many subtrees to parse each one's line."""
-        return b64decode(self.file.read(subtree.text_offset, subtree.text_length))
+        return b64decode(self.file.read(subtree.text_offset, subtree.text_length), validate=True)
 
     def forget(self, keys: Iterable[Key]) -> None:
         """Strike out these subtrees, and so all below them. Their cells are open again."""
@@ -188,11 +189,12 @@ def sortable(key: Key) -> bytes:
     return struct.pack(f">{len(key)}I", *key)
 
 
-def entry_of(subtree: Subtree) -> dict[str, Any]:
+def line_of(subtree: Subtree) -> bytes:
     depth = len(subtree.key)
     left = [[cell.path.split("; ", depth)[-1], cell.excess, cell.share] for cell in subtree.left]
-    text, contents = (b64encode(data).decode() for data in (subtree.text, subtree.contents))
-    return subtree._asdict() | {"text": text, "contents": contents, "left": left}
+    entry = subtree._asdict() | {"left": left}
+    packed = {name: b64encode(entry.pop(name)) for name in ("text", "contents")}
+    return encode(entry, **packed)
 
 
 def subtree_of(entry: dict[str, Any], path: str) -> Subtree:

@@ -81,8 +81,11 @@ class LogFile:
         self.file.close()
 
 
-def encode(value: Any) -> bytes:
-    text = json.dumps(value, separators=(",", ":")).encode()
+def encode(entry: dict[str, Any], **plain: bytes) -> bytes:
+    """`plain` has further strings for an entry that is not empty. They must need no escapes, and
+    are not searched for any, which would be the most that a coordinator did."""
+    first = b"".join(b'"%s":"%s",' % (name.encode(), text) for name, text in plain.items())
+    text = b"{" + first + json.dumps(entry, separators=(",", ":")).encode()[1:]
     return b"%08x %s\n" % (zlib.crc32(text), text)
 
 
