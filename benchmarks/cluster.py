@@ -7,6 +7,7 @@
 S is the time that perfect efficiency would give. With S = 0 the clock is not scaled.
 """
 
+import gc
 import json
 import os
 import resource
@@ -144,6 +145,7 @@ def compare(folder: str) -> None:
 def main() -> None:
     what, *rest = sys.argv[1:] or ["model"]
     print(machine(), flush=True)
+    gc.set_threshold(50_000)  # as the command does
     if what == "record" or not TRACE.exists():
         TRACE.parent.mkdir(exist_ok=True)
         replay.record(*PROOF, TRACE)

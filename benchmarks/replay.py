@@ -5,6 +5,7 @@ further copy of the whole tree below it. Run as a script, this file hosts the Da
 """
 
 import asyncio
+import gc
 import json
 import logging
 import math
@@ -15,7 +16,7 @@ import time
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from checker.cutting import Part
 from checker.interface import Split
@@ -129,10 +130,10 @@ def lasting(trace: Path, hours: float) -> Plan:
     return min((plan for plan in work if work[plan] >= 3600 * hours), key=work.__getitem__)
 
 
-async def envoy(expected: str, task: bytes = b"") -> tuple[str, str, bytes]:
+async def envoy(expected: str, task: Any = None) -> tuple[str, str, bytes]:
     """Stands for the function that runs a task. Dask awaits it without a thread, and a thousand
     threads in one process would do little but fight over the interpreter."""
-    if not task:
+    if task is None:
         return "simulated", "", b""
     started = time.monotonic()
     function, item = pickle.loads(task)
@@ -208,4 +209,5 @@ async def host(address: str, count: int, threads: int) -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000)
     asyncio.run(host(sys.argv[1], int(sys.argv[2]), int(sys.argv[3])))

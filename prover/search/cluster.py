@@ -1,6 +1,7 @@
 """Tasks on a Dask cluster. Nothing here listens on a port, and workers need no files of ours.
 
 A task and its result travel as opaque bytes, which Dask would otherwise search for futures.
+A task's are wrapped in an array, which Dask passes on without copying it.
 Dask reruns the tasks of a worker that dies. Every exchange with the scheduler happens in the
 client's own thread, so a scheduler that freezes never blocks the caller.
 """
@@ -16,6 +17,8 @@ from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from checker import Rejected
 from lp_models import clock
@@ -97,7 +100,7 @@ def envoy() -> Callable[..., tuple[str, str, bytes]]:
     """The function that runs on the cluster. Being local, it travels as code, so it can say that
     factorproof is missing. It returns the machine's name, any complaint, and the task's result."""
 
-    def run(expected: str, task: bytes = b"") -> tuple[str, str, bytes]:
+    def run(expected: str, task: Any = None) -> tuple[str, str, bytes]:
         import pickle
         import platform
 
@@ -107,7 +110,7 @@ def envoy() -> Callable[..., tuple[str, str, bytes]]:
             return platform.node(), "has no factorproof, or an older one", b""
         if fingerprint() != expected:
             return platform.node(), f"has other source ({fingerprint()}, not {expected})", b""
-        if not task:
+        if task is None:
             return platform.node(), "", b""
         function, item = pickle.loads(task)
         return platform.node(), "", pickle.dumps(function(item))
@@ -209,7 +212,8 @@ class Cluster(Workers):
         if not batch:
             return
         keys = [f"factorproof-{self.run}-{each.number}" for each in batch]
-        arguments = [fingerprint()] * len(batch), [each.task for each in batch]
+        tasks = [np.frombuffer(each.task, np.uint8) for each in batch]
+        arguments = [fingerprint()] * len(batch), tasks
         try:
             remotes = self.client.map(  # Dask would hash the arguments of a pure function
                 self.envoy, *arguments, key=keys, priority=-batch[0].number, pure=False
