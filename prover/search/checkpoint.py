@@ -192,7 +192,7 @@ def sortable(key: Key) -> bytes:
 def line_of(subtree: Subtree) -> bytes:
     depth = len(subtree.key)
     left = [[cell.path.split("; ", depth)[-1], cell.excess, cell.share] for cell in subtree.left]
-    entry = subtree._asdict() | {"left": left}
+    entry: dict[str, Any] = subtree._asdict() | {"left": left}
     packed = {name: b64encode(entry.pop(name)) for name in ("text", "contents")}
     return encode(entry, **packed)
 
