@@ -86,7 +86,7 @@ figures: .venv/installed-test
 benchmark: .venv/installed-benchmark .venv/installed-cluster
 	for script in checker_paths gallery bernstein completeness interval parallel layers speed tuning soft_layers rounding_speed kmedian maxsat; do \
 		$(BIN)/python benchmarks/$$script.py || exit 1; done
-	for run in record model 16 128 1024; do $(BIN)/python benchmarks/cluster.py $$run || exit 1; done
+	for run in record model 16 "128 300" "1024 0"; do $(BIN)/python benchmarks/cluster.py $$run || exit 1; done
 
 clean:
 	rm -rf build dist .venv *.egg-info
